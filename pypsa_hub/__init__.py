@@ -1,0 +1,1 @@
+"""Offshore wind and hydrogen hubs for PyPSA."""

@@ -1,0 +1,1 @@
+"""One file an asset type: its keys, and the components it becomes."""

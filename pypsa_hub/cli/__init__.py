@@ -1,0 +1,1 @@
+"""The pypsa-hub command."""

@@ -1,0 +1,1 @@
+"""One file a family of linopy constraints, read from the network alone."""

@@ -1,0 +1,1 @@
+"""Cash flows, NPV, IRR, levelised costs and owners."""

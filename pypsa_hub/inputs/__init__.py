@@ -1,0 +1,1 @@
+"""Readers and downloads for series and geodata."""

@@ -1,0 +1,1 @@
+"""Operation without foresight: forecasts, bids and imbalance."""

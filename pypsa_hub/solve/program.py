@@ -1,0 +1,40 @@
+"""A linear program as plain arrays, and its answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+LpStatus = Literal["optimal", "infeasible", "unbounded", "stopped"]
+
+
+@dataclass(frozen=True)
+class LinearProgram:
+    """Minimise `cost @ x` with `row_lower <= matrix @ x <= row_upper`, `lower <= x <= upper`.
+
+    `step` is each column's position in time, or -1 for a column such as a capacity that
+    belongs to no step. Scenarios and periods follow one another on this axis.
+    """
+
+    cost: np.ndarray
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    step: np.ndarray
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    """`row_dual` is d(objective)/d(right-hand side). No feasible x costs less than `bound`."""
+
+    status: LpStatus
+    x: np.ndarray
+    row_dual: np.ndarray
+    objective: float
+    bound: float
+    solver: str
