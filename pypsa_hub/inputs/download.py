@@ -1,0 +1,230 @@
+"""The one downloader: a cache folder, retries, a size limit, and credit beside the data."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pypsa_hub import limits
+from pypsa_hub._version import __version__
+from pypsa_hub.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    import requests
+
+ATTEMPTS = 4
+FIRST_WAIT = 1.0  # seconds, doubled after each failure
+LONGEST_WAIT = 120.0
+TIMEOUT = (10.0, 120.0)  # to connect, and between two pieces of the reply
+RETRIED = frozenset({408, 429, 500, 502, 503, 504})
+
+
+class DownloadError(InputError):
+    """A service gave no usable reply. `status` is its HTTP status, if it gave one."""
+
+    status: int | None = None
+
+
+@dataclass(frozen=True)
+class Service:
+    """A public data service and the terms of its data."""
+
+    name: str
+    base_url: str
+    credit: str
+    licence: str
+
+    @property
+    def variable(self) -> str:
+        """The environment variable that points this service at a mirror."""
+        return f"PYPSA_HUB_{re.sub(r'[^A-Z0-9]+', '_', self.name.upper())}_URL"
+
+    def url(self, path: str = "") -> str:
+        base = os.environ.get(self.variable) or self.base_url
+        return f"{base.rstrip('/')}/{path.lstrip('/')}" if path else base
+
+    def error(self, cause: str, remedy: str = "", status: int | None = None) -> DownloadError:
+        error = DownloadError(Problem(f"{self.name} {cause}", remedy))
+        error.status = status
+        return error
+
+
+@dataclass(frozen=True)
+class Credit:
+    """What is stored beside a downloaded file, as `NAME.credit.json`."""
+
+    credit: str
+    licence: str
+    url: str = ""
+    retrieved: str = ""
+    sha256: str = ""
+
+
+def cache_folder() -> Path:
+    """`PYPSA_HUB_CACHE`, or else the platform's usual cache folder."""
+    if folder := os.environ.get("PYPSA_HUB_CACHE"):
+        return Path(folder).expanduser()
+    import platformdirs
+
+    return platformdirs.user_cache_path("pypsa-hub")
+
+
+def cache_path(name: str, folder: Path | None = None) -> Path:
+    """Where a download of this name is kept. No name leads out of the folder."""
+    return (folder or cache_folder()) / re.sub(r"^\.|[^\w.+-]", "_", name, flags=re.ASCII)
+
+
+def download(
+    service: Service,
+    path: str,
+    name: str,
+    *,
+    params: Mapping[str, Any] | None = None,
+    folder: Path | None = None,
+    refresh: bool = False,
+    max_bytes: int = limits.SERIES_BYTES,
+    check: Callable[[bytes], object] | None = None,
+) -> Path:
+    """The cached file `name`, fetched from `path` of the service unless it is there.
+
+    `check` sees the reply before it is stored, and raises to keep it out of the cache.
+    """
+    target = cache_path(name, folder)
+    if target.is_file() and not refresh:
+        return target
+    content = get(service, path, params, max_bytes=max_bytes)
+    if check:
+        check(content)
+    return store(target, content, Credit(service.credit, service.licence, service.url(path)))
+
+
+def get(
+    service: Service,
+    path: str = "",
+    params: Mapping[str, Any] | None = None,
+    *,
+    max_bytes: int = limits.SERIES_BYTES,
+) -> bytes:
+    """The body of one reply. Busy services and broken connections are tried again."""
+    import requests
+
+    url = service.url(path)
+    headers = {"User-Agent": f"pypsa-hub/{__version__}"}
+    for attempt in range(1, ATTEMPTS + 1):
+        wait, status = FIRST_WAIT * 2 ** (attempt - 1), None
+        try:
+            with requests.get(url, params, headers=headers, timeout=TIMEOUT, stream=True) as reply:
+                if reply.ok:
+                    return _body(service, reply, max_bytes)
+                status, failure = reply.status_code, f"answered {_reason(reply)}"
+                wait = max(wait, _asked_wait(reply))
+        except ValueError as error:
+            remedy = f"Correct or unset {service.variable}."
+            raise service.error(f"has no valid address: '{url}'", remedy) from error
+        except requests.RequestException as error:
+            failure = f"could not be reached at {url} ({type(error).__name__})"
+        if status is not None and status not in RETRIED:
+            raise service.error(failure, "Check what was asked for.", status)
+        if wait > LONGEST_WAIT:
+            raise service.error(failure, f"It asks to try again in {wait:.0f} s.", status)
+        if attempt < ATTEMPTS:
+            time.sleep(wait)
+    remedy = "Check the connection or try again later."
+    raise service.error(f"{failure}, {ATTEMPTS} times", remedy, status)
+
+
+def get_json(service: Service, path: str, params: Mapping[str, Any]) -> dict[str, Any]:
+    """A reply that must be one JSON object."""
+    content = get(service, path, params)
+    try:
+        reply = json.loads(content)
+    except (ValueError, RecursionError):
+        reply = None
+    if not isinstance(reply, dict):
+        remedy = "A proxy or a login page may be in the way."
+        raise service.error(f"sent {content[:60]!r} where JSON was expected", remedy)
+    return reply
+
+
+def store(target: Path, content: bytes, credit: Credit) -> Path:
+    """Write the data and its credit. A reader never sees half a file, or data without credit."""
+    record = {"format": 1} | asdict(credit)
+    record["retrieved"] = credit.retrieved or datetime.now(UTC).isoformat(timespec="seconds")
+    record["sha256"] = hashlib.sha256(content).hexdigest()
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _replace(credit_path(target), json.dumps(record, indent=2).encode() + b"\n")
+        _replace(target, content)
+    except OSError as error:
+        remedy = "Choose another folder (PYPSA_HUB_CACHE moves the cache)."
+        cause = f"cannot be written: {error.strerror}"
+        raise InputError(Problem(cause, remedy, file=str(target))) from error
+    return target
+
+
+def credit_path(data: Path) -> Path:
+    return data.with_name(f"{data.name}.credit.json")
+
+
+def read_credit(data: Path) -> Credit | None:
+    """The credit stored beside a file, if there is any."""
+    try:
+        record = json.loads(credit_path(data).read_bytes())
+        return Credit(**{key: str(record.get(key, "")) for key in Credit.__annotations__})
+    except (OSError, ValueError, AttributeError):
+        return None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    partial = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        partial.write_bytes(content)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _body(service: Service, reply: requests.Response, max_bytes: int) -> bytes:
+    content = bytearray()
+    for piece in reply.iter_content(2**16):
+        content += piece
+        if len(content) > max_bytes:
+            cause = f"sent more than the limit of {max_bytes:,} bytes"
+            raise service.error(cause, "Ask for a smaller area or period.")
+    if not content:
+        raise service.error("sent an empty reply", "Check what was asked for.", reply.status_code)
+    return bytes(content)
+
+
+def _reason(reply: requests.Response) -> str:
+    """The status, with the service's own explanation."""
+    text = next(reply.iter_content(2000), b"").decode("utf-8", "replace")
+    try:
+        body = json.loads(text)
+        text = str(next(body[key] for key in ("reason", "detail", "message") if key in body))
+    except (ValueError, TypeError, StopIteration):
+        pass
+    text = "".join(c for c in " ".join(text.split()) if c.isprintable())[:200]
+    shown = text and not text.startswith("<")
+    return f"{reply.status_code} ({text if shown else reply.reason})"
+
+
+def _asked_wait(reply: requests.Response) -> float:
+    """Retry-After is either seconds or a date."""
+    asked = reply.headers.get("Retry-After", "0").strip()
+    try:
+        if asked.isdecimal():
+            return float(asked)
+        return (parsedate_to_datetime(asked) - datetime.now(UTC)).total_seconds()
+    except (ValueError, TypeError):
+        return 0.0
