@@ -1,0 +1,54 @@
+"""HiGHS on a program's arrays."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from pypsa_hub.solve.lp.arrays import Answer, without_point
+from pypsa_hub.solve.program import LinearProgram, LpStatus
+
+
+def solve_highs(program: LinearProgram, deadline: float, algorithm: str) -> Answer:
+    """Run HiGHS's `simplex`, `hipo` or `ipx`. Each ends on a vertex."""
+    import highspy
+
+    name = f"highs-{algorithm}"
+    seconds = deadline - time.monotonic()
+    if seconds <= 0:
+        return without_point(program, "stopped", name)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("solver", algorithm)
+    highs.setOptionValue("time_limit", seconds)
+    matrix = program.matrix
+    rows, columns = matrix.shape
+    highs.passModel(
+        columns,
+        rows,
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        np.zeros(columns, dtype=np.int32),
+    )
+    highs.run()
+    statuses: dict[object, LpStatus] = {
+        highspy.HighsModelStatus.kOptimal: "optimal",
+        highspy.HighsModelStatus.kInfeasible: "infeasible",
+        highspy.HighsModelStatus.kUnbounded: "unbounded",
+    }
+    status = statuses.get(highs.getModelStatus(), "stopped")
+    if status != "optimal":
+        return without_point(program, status, name)
+    solution = highs.getSolution()
+    return Answer(status, np.array(solution.col_value), np.array(solution.row_dual), name)
