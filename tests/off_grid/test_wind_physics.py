@@ -1,0 +1,63 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pypsa_hub.errors import InputError
+from pypsa_hub.physics import wind
+
+
+def test_shear_laws_match_hand_arithmetic():
+    assert wind.log_law(8, 10, 100, roughness=0.1) == pytest.approx(8 * 3 / 2)
+    assert wind.power_law(8, 10, 160, exponent=0.25) == pytest.approx(16)
+
+
+def test_blended_shear_takes_the_log_law_up_to_the_blend_and_can_be_undone():
+    expected = 10 * math.log(60 / 0.0002) / math.log(50 / 0.0002) * 2.5**0.11
+    assert wind.log_then_power_law(10, 50, 150, 60) == pytest.approx(expected)
+    assert wind.log_then_power_law(expected, 150, 50, 60) == pytest.approx(10)
+    assert wind.log_then_power_law(10, 100, 150, 60) == pytest.approx(10 * 1.5**0.11)
+
+
+def test_cubic_curve_is_cubic_between_cut_in_and_rated_and_stops_in_a_storm():
+    output = wind.cubic_curve()([2.99, 3, 5.5, 11, 25, 25.01])
+    assert output == pytest.approx([0, 27 / 1331, 1 / 8, 1, 1, 0])
+
+
+def test_a_table_is_linear_between_points_capped_at_its_rating_and_held_to_cut_out():
+    curve = wind.table_curve([4, 8, 12], [1, 5, 11], rating=10, cut_out=20)
+    assert curve([3.9, 6, 12, 20, 21]) == pytest.approx([0, 0.3, 1, 1, 0])
+    assert wind.capacity_factor([6], curve, losses=0.1) == pytest.approx([0.27])
+
+
+@pytest.mark.parametrize(
+    ("speeds", "power"),
+    [([4], [1]), ([4, 4], [1, 2]), ([5, 4], [1, 2]), ([4, 5], [0, 0]), ([4, 5], [1, math.nan])],
+)
+def test_a_table_that_is_no_curve_is_refused(speeds, power):
+    with pytest.raises(ValueError, match="power curve"):
+        wind.table_curve(speeds, power)
+
+
+def test_every_packaged_turbine_gives_a_share_of_its_rating():
+    for name in wind.turbine_names():
+        output = wind.named_curve(name)(np.arange(0, 45, 0.5))
+        assert output.min() == 0, name
+        assert 0.9 < output.max() <= 1, name
+
+
+def test_the_iea_turbine_has_its_published_rating_and_height():
+    curve = wind.named_curve("iea-15mw")
+    assert (curve.rating, curve.hub_height) == (15, 150)
+    assert curve([2.9, 3, 11, 25, 25.1]) == pytest.approx([0, 70 / 15000, 1, 1, 0], abs=1e-3)
+
+
+def test_a_misspelt_turbine_gets_a_suggestion():
+    with pytest.raises(InputError, match="iea-15mw"):
+        wind.named_curve("iea15mw")
+
+
+def test_horns_rev_has_its_known_gross_capacity_factor(shared):
+    speed = pd.read_csv(shared / "data/wind/hydesign_horns_rev_2012.csv")["ws_150m"]
+    assert wind.named_curve("iea-15mw")(speed).mean() == pytest.approx(0.69, abs=0.005)
