@@ -141,7 +141,7 @@ def _table(path: Path) -> gpd.GeoDataFrame:
     import pyogrio
 
     # GDAL finds the separator. Cells stay text, so a country called NO is kept.
-    options = {"HEADERS": "FORCE"}
+    options = {"HEADERS": "FORCE" if path.suffix.lower() == ".xlsx" else "YES"}
     try:
         table = pyogrio.read_dataframe(path, read_geometry=False, **options)
     except UnicodeDecodeError:
