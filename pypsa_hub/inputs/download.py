@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 ATTEMPTS = 4
 FIRST_WAIT = 1.0  # seconds, doubled after each failure
+BUSY_FACTOR = 30  # rate limits count by the minute
 LONGEST_WAIT = 120.0
 TIMEOUT = (10.0, 120.0)  # to connect, and between two pieces of the reply
 RETRIED = frozenset({408, 429, 500, 502, 503, 504})
@@ -68,6 +69,9 @@ class Credit:
     url: str = ""
     retrieved: str = ""
     sha256: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.credit} ({self.licence})"
 
 
 def cache_folder() -> Path:
@@ -127,7 +131,8 @@ def get(
                 if reply.ok:
                     return _body(service, reply, max_bytes)
                 status, failure = reply.status_code, f"answered {_reason(reply)}"
-                wait = max(wait, _asked_wait(reply))
+                busy = BUSY_FACTOR * FIRST_WAIT if status == 429 else wait
+                wait = _asked_wait(reply) or busy
         except ValueError as error:
             remedy = f"Correct or unset {service.variable}."
             raise service.error(f"has no valid address: '{url}'", remedy) from error
@@ -170,6 +175,17 @@ def store(target: Path, content: bytes, credit: Credit) -> Path:
         cause = f"cannot be written: {error.strerror}"
         raise InputError(Problem(cause, remedy, file=str(target))) from error
     return target
+
+
+def copy_with_credit(data: Path, target: Path) -> Path:
+    """Copy a download out of the cache. A file of the user's own is never overwritten."""
+    content, earlier = data.read_bytes(), read_credit(target)
+    if target.is_file() and (present := target.read_bytes()) != content:
+        unedited = earlier and earlier.sha256 == hashlib.sha256(present).hexdigest()
+        if not unedited:
+            cause = "this file exists and is not an unedited download"
+            raise InputError(Problem(cause, "Move it, or choose another --out.", file=str(target)))
+    return store(target, content, read_credit(data) or Credit("unknown", "unknown"))
 
 
 def credit_path(data: Path) -> Path:
@@ -225,6 +241,6 @@ def _asked_wait(reply: requests.Response) -> float:
     try:
         if asked.isdecimal():
             return float(asked)
-        return (parsedate_to_datetime(asked) - datetime.now(UTC)).total_seconds()
+        return max(0.0, (parsedate_to_datetime(asked) - datetime.now(UTC)).total_seconds())
     except (ValueError, TypeError):
         return 0.0

@@ -111,7 +111,7 @@ def read_series(
         file = str(path) if path else None
         raise InputError(*(replace(p, file=file) for p in error.problems)) from None
     stored = read_credit(path) if path else None
-    credit = f"{stored.credit} ({stored.licence})" if stored else track.credit
+    credit = str(stored) if stored else track.credit
     notes = (*track.notes, *aligned.notes, *_placeholder_notes(aligned.values))
     notes = tuple(f"{path.name}: {note}" if path else note for note in notes)
     return Reading(aligned.values, track.unit, aligned.years, checksum, credit, notes)
