@@ -52,6 +52,26 @@ def prices(
     _deliver(fetch_prices(zone, year, source=source, refresh=refresh), "price", year, out)
 
 
+@app.command()
+def layers(
+    out: Annotated[Path, typer.Option(help="Folder for the layers.")],
+    bounds: Annotated[
+        tuple[float, float, float, float] | None,
+        typer.Option(help="West, south, east and north in degrees. Default: the North Sea."),
+    ] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(help="Fetch just this layer. May be repeated.")
+    ] = None,
+    refresh: Refresh = False,
+) -> None:
+    """The map layers that `pypsa-hub site` reads."""
+    from pypsa_hub.inputs.geo_download import NORTH_SEA, fetch_layers
+
+    for name, path in fetch_layers(out, bounds or NORTH_SEA, only or (), refresh).items():
+        typer.echo(f"Saved {name} as {path}")
+        _show_credit(path)
+
+
 def _deliver(cached: Path, key: str, year: int, out: Path | None) -> None:
     """Copy the file if asked, and say what it holds and how to use it."""
     import pandas as pd

@@ -60,12 +60,16 @@ def row_lengths(starts: np.ndarray, default: int) -> np.ndarray:
     if not len(gaps):
         return np.array([default])
     usual = np.sort(gaps)[(len(gaps) - 1) // 2]
+    if abs(usual - DAY) <= HOUR:  # a local day has 23 to 25 hours
+        usual = DAY
+    elif len(gaps) == 1 and usual < DAY:  # two rows show no rhythm
+        usual = min(usual, max(default, HOUR))
     # Day-ahead prices went from hours to quarter hours in mid-year, so a file may hold both.
     steady = pd.Series(gaps).groupby(np.cumsum(np.diff(gaps, prepend=0) != 0)).transform("size")
     settled = (gaps == usual) | (
         (steady >= 3) & ((gaps < usual) | (gaps == HOUR)) & (usual <= HOUR)
     )
-    pace = pd.Series(np.where(settled, gaps, np.nan)).ffill().bfill().to_numpy().astype(np.int64)
+    pace = pd.Series(np.where(settled, gaps, np.nan)).ffill().bfill().fillna(usual).to_numpy(int)
     last = pace[-1]
     if usual >= 28 * DAY:  # months and years end with the calendar
         begin = pd.Timestamp(starts[-1] + DAY // 2, unit="s")
@@ -78,13 +82,9 @@ def align_track(
 ) -> Aligned:
     steps, length = _seconds(times), int(step.total_seconds())
     if track.starts is None:
-        return _align(
-            replace(track, starts=_by_row(track, steps, length, by_position)),
-            steps,
-            step,
-            fill,
-            None,
-        )
+        track = _with_empty_lines(track, (len(steps), len(steps) * length / HOUR))
+        starts = _by_row(track, steps, length, by_position)
+        return _align(replace(track, starts=starts), steps, step, fill, None)
     shift = int(steps[0] - track.starts[0]) if by_position else 0
     return _align(replace(track, starts=track.starts + shift), steps, step, fill, shift)
 
@@ -112,6 +112,20 @@ class _Pieces:
 
 def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
     return times.to_numpy("datetime64[s]").astype(np.int64)
+
+
+def _with_empty_lines(track: Track, counts: tuple[float, ...]) -> Track:
+    """In one column an empty cell is an empty line. It is a gap if the count is then right."""
+    if track.lines is None or len(track.values) in counts:
+        return track
+    places = track.lines - track.lines[0]
+    if places[-1] + 1 not in counts:
+        return track
+    values = np.full(places[-1] + 1, np.nan)
+    values[places] = track.values
+    unreadable = {int(places[row]): cell for row, cell in track.unreadable.items()}
+    lines = track.lines[0] + np.arange(len(values))
+    return replace(track, values=values, lines=lines, unreadable=unreadable)
 
 
 def _by_row(track: Track, steps: np.ndarray, length: int, by_position: bool) -> np.ndarray:

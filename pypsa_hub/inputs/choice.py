@@ -57,7 +57,7 @@ def find_column(table: Table, name: str | int) -> Column | None:
 def row_counter(table: Table, column: Column) -> int:
     """1 or -1 if the column only counts the rows, up or down; otherwise 0."""
     try:
-        values = read_numbers(table, column, None).values
+        values = read_numbers(table, column).values
     except InputError:
         return 0
     steps = set(np.diff(values).tolist())
@@ -131,7 +131,7 @@ def _candidates(table: Table, clock: Clock | None) -> list[Column]:
     timed = {id(column) for column in clock.columns} if clock else set()
     columns = [c for c in table.columns if c.kind == "number" and id(c) not in timed]
     values = [c for c in columns if not is_time_name(c.name) and plain(c.name) not in LABELS]
-    if clock or len(table.columns) > 1:
+    if clock or len(table.columns) > 1 or (columns and row_counter(table, columns[0])):
         columns = values
     if len(columns) > 1:
         unnamed = [c for c in columns if c.name.isdecimal() or len(c.name) < 3 or "#" in c.name]
@@ -159,11 +159,11 @@ def _only_column(
                 table.notes.append(f"the wind at 100 m was taken; `column: {name}` confirms it")
             return found[0]
     if len(columns) > 1:
-        names = [without_unit(column.name) for column in columns]
-        names = names if len(set(names)) == len(names) else [column.name for column in columns]
-        remedy = f"Choose one, as in `column: {names[0]}`"
+        titles = [without_unit(column.name) for column in columns]
+        titles = titles if len(set(titles)) == len(titles) else [c.name for c in columns]
+        remedy = f"Choose one, as in `column: {titles[0]}`"
         remedy += ", and choose the rows with `where`." if labelled else "."
-        raise refusal(f"there are {len(names)} columns of values: {listed(names)}", remedy)
+        raise refusal(f"there are {len(titles)} columns of values: {listed(titles)}", remedy)
     return columns[0]
 
 

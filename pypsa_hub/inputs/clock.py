@@ -25,10 +25,11 @@ PARTS = {
 TIME_WORDS = frozenset(
     words("time times timestamp datetime date stamp datum zeit zeitstempel uhrzeit tijd dato tid")
     + words("mtu yyyymmdd epoch unix snapshot snapshots period step timestep hourutc hourdk")
+    + words("zeitpunkt tijdstip tidspunkt heure interval")
     + [name for names in PARTS.values() for name in names]
 )
 END_WORDS = frozenset({"end", "ending", "ende", "bis", "to", "until", "tot", "eind"})
-FILLER = END_WORDS | {"start", "von", "from", "of", "valid", "local", "dk", "s", "ms", *zones.ZONES}
+FILLER = END_WORDS | {*words("start von from of valid local dk s ms seconds"), *zones.ZONES}
 NOT_THE_TIME = frozenset({"created", "updated", "published", "issued", "exported", "modified"})
 
 
@@ -47,10 +48,11 @@ def is_time_name(name: str) -> bool:
     return bool(parts & TIME_WORDS) and parts <= TIME_WORDS | FILLER
 
 
-def find_clock(table: Table, dayfirst: bool | None, decimal: str | None) -> Clock | None:
+def find_clock(table: Table, dayfirst: bool | None) -> Clock | None:
     """The table's clock, or None if its rows have no dates."""
-    found = {id(c): _numbered(table, c, decimal) for c in table.columns if c.kind == "number"}
+    found = {id(c): _numbered(table, c) for c in table.columns if c.kind == "number"}
     dated = [c for c in table.columns if c.kind == "date" or found.get(id(c)) is not None]
+    dated = [column for column in dated if not NOT_THE_TIME & set(words(column.name))]
     if not dated:
         return _from_parts(table)
     column = min(dated, key=_preference)
@@ -61,6 +63,7 @@ def find_clock(table: Table, dayfirst: bool | None, decimal: str | None) -> Cloc
     stamps.ending |= _is_end(column)
     if not (stamps.wall % DAY).any():
         _add_time_of_day(table, clock)
+        _month_ends_to_starts(clock.stamps)
     return clock
 
 
@@ -122,7 +125,7 @@ def _preference(column: Column) -> tuple[bool, ...]:
     """Starts before ends, and UTC before an offset before a local time."""
     first = dates.split_stamp(column.sample[0]) if column.sample else None
     has_offset = column.utc or bool(first and not np.isnan(first[1].offset))
-    aside = bool(NOT_THE_TIME & set(words(column.name))) or len(set(column.sample)) == 1
+    aside = len(set(column.sample)) == 1
     zone = zones.zone_in(column.name)
     return aside, _is_end(column), zone != "UTC", not has_offset, "local" in words(column.name)
 
@@ -130,6 +133,19 @@ def _preference(column: Column) -> tuple[bool, ...]:
 def _is_end(column: Column) -> bool:
     parts = set(words(column.name))
     return bool(parts & END_WORDS) and not parts & {"start", "from", "von"}
+
+
+def _month_ends_to_starts(stamps: Stamps) -> None:
+    """pandas labels a month's mean with its last day."""
+    if not (stamps.wall % DAY).any() and len(np.unique(stamps.wall)) > 1:
+        days = stamps.wall.astype("datetime64[s]").astype("datetime64[D]")
+        months = days.astype("datetime64[M]")
+        if ((days + 1).astype("datetime64[M]") != months).all():
+            unit = "Y" if (months.astype(int) % 12 == 11).all() else "M"
+            stamps.wall = (
+                days.astype(f"datetime64[{unit}]").astype("datetime64[s]").astype(np.int64)
+            )
+            stamps.ending = False
 
 
 def _naive(wall: np.ndarray) -> Stamps:
@@ -145,13 +161,13 @@ def _stamps(table: Table, column: Column, dayfirst: bool | None) -> Stamps:
     return replace(stamps, offset=np.zeros(len(blank))) if column.utc else stamps
 
 
-def _numbered(table: Table, column: Column, decimal: str | None) -> np.ndarray | None:
+def _numbered(table: Table, column: Column) -> np.ndarray | None:
     """The times in a column of numbers that is named as a time, or that leads without a name."""
     unnamed = column is table.columns[0] and len(table.columns) > 1 and column.name.isdecimal()
     if not (unnamed or is_time_name(column.name)):
         return None
     try:
-        numbers = read_numbers(table, column, decimal)
+        numbers = read_numbers(table, column)
     except InputError:
         return None
     values, blank = numbers.values, np.isnan(numbers.values)
@@ -174,7 +190,7 @@ def _part(table: Table, name: str) -> Column | None:
 
 
 def _whole(table: Table, column: Column, highest: int) -> np.ndarray:
-    values = read_numbers(table, column, None).values
+    values = read_numbers(table, column).values
     if (wrong := ~((values >= 0) & (values <= highest) & (values % 1 == 0))).any():
         raise dates.not_a_time(table, column, int(wrong.argmax()))
     return values.astype(np.int64)
@@ -229,7 +245,7 @@ def _numbered_time(table: Table, column: Column, days: np.ndarray) -> Stamps | N
     """Hours, HHMM, a fraction of the day, or numbered half and quarter hours."""
     if len(np.unique(days)) == len(days):
         return None
-    values = read_numbers(table, column, None).values
+    values = read_numbers(table, column).values
     if values.max() < 1:
         return _naive(np.round(values * 1440).astype(np.int64) * 60)
     if values.max() <= 24 and (values % 1).any():  # 13.30 and 13.5 are both half past one

@@ -6,13 +6,13 @@ import hashlib
 import json
 import os
 import re
-import time
 import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
+from time import sleep
 from typing import TYPE_CHECKING, Any
 
 from pypsa_hub import limits
@@ -143,7 +143,7 @@ def get(
         if wait > LONGEST_WAIT:
             raise service.error(failure, f"It asks to try again in {wait:.0f} s.", status)
         if attempt < ATTEMPTS:
-            time.sleep(wait)
+            sleep(wait)
     remedy = "Check the connection or try again later."
     raise service.error(f"{failure}, {ATTEMPTS} times", remedy, status)
 

@@ -20,6 +20,7 @@ Rows = Callable[[], Iterable[tuple[int, Row]]]  # each row with its line, afresh
 
 HEAD = 300  # the header is among this many rows
 SAMPLE = 24
+SPOILT = re.compile(r"(?i)-?(inf|infinity|\d+)|\D{0,8}(\d+[.,]\d+|\d{4}-\d[\d\WTZ]+)[^\d_]{0,3}")
 SUMMARY = re.compile(
     r"(?i)\W*(grand |sub)?(totals?|totaal|sum|summe|gesamt|mean|average|avg|min|max)\b"
 )
@@ -58,6 +59,8 @@ def find_table(rows: Rows, separator: str | None = None) -> Table:
     width = Counter(map(len, typical)).most_common(1)[0][0]
     kinds = [kind_of_sample(_cell(row, n) for row in typical) for n in range(width)]
     first = _first_row(head, kinds)
+    if first > 1 and _is_spoilt(head[first - 1], kinds) and _names_values(head[first - 2], kinds):
+        first -= 1
     names, units, above = _header(head[:first], kinds, head[first])
     keep, lines, sample = _body(rows, first, kinds, names, head[above:first])
     columns = []
@@ -96,6 +99,12 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
     return set(numbers) <= {"number", "empty"} and ("number" in numbers or len(kinds) == 1)
 
 
+def _is_spoilt(row: Row, kinds: list[Kind]) -> bool:
+    """A row of data with a typing error, which must not pass for a header or a footnote."""
+    cells = [_cell(row, n) for n, kind in enumerate(kinds) if kind in ("number", "date")]
+    return not _is_comment(row) and all(SPOILT.fullmatch(cell) for cell in cells)
+
+
 def _names_values(row: Row, kinds: list[Kind]) -> bool:
     """Whether a row has something above most columns of values, as a title has not."""
     wanted = [n for n, kind in enumerate(kinds) if kind == "number"] or list(range(len(kinds)))
@@ -123,12 +132,9 @@ def _first_row(head: list[Row], kinds: list[Kind]) -> int:
 def _header(above: list[Row], kinds: list[Kind], data: Row) -> tuple[Row, Row, int]:
     """The names, the row of units, and the number of rows above them."""
     fitting = [n for n, row in enumerate(above) if _names_values(row, kinds)]
-    if len(fitting) > 1 and not _is_comment(above[fitting[0]]):
-        fitting = (
-            [n for n in fitting if not _is_comment(above[n])]
-            if _is_note(above, fitting, data)
-            else fitting
-        )
+    named = [n for n in fitting if not _is_comment(above[n])]
+    if named and (len(above[fitting[-1]]) != len(data) or len(data) == 1):
+        fitting = named  # a comment stands between the header and the data
     if not fitting:
         return [], [], len(above)
     units: Row = []
@@ -147,10 +153,8 @@ def _header(above: list[Row], kinds: list[Kind], data: Row) -> tuple[Row, Row, i
     return names, units, top
 
 
-def _is_note(above: list[Row], fitting: list[int], data: Row) -> bool:
-    """Whether the last row that could be the header is a comment below the real one."""
-    last = above[fitting[-1]]
-    return _is_comment(last) and (len(last) != len(data) or len(data) == 1)
+def _is_footnote(row: Row, kinds: list[Kind]) -> bool:
+    return not _is_data(row, kinds) and not _is_spoilt(row, kinds)
 
 
 def _repeats(names: Row) -> bool:
@@ -196,7 +200,7 @@ def _body(
         tail.append((n, row))
         if len(tail) > 2 * HEAD:
             del tail[:HEAD]
-    while len(lines) > 1 and tail and not _is_data(tail[-1][1], kinds):  # notes below the table
+    while len(lines) > 1 and tail and _is_footnote(tail[-1][1], kinds):
         n, row = tail.pop()
         keep[n], sample = False, [other for other in sample if other is not row]
         lines.pop()

@@ -69,9 +69,9 @@ def spelt(cell: str) -> Spelt | None:
     return Spelt("-" if negative else "", digits, match["power"] or "", unit)
 
 
-def read_numbers(table: Table, column: Column, decimal: str | None) -> Numbers:
-    """The values of a column. `decimal` is the decimal mark, or None to tell it from the cells."""
-    cells = column.cells
+def read_numbers(table: Table, column: Column) -> Numbers:
+    """The values of a column. Unless the decimal mark is stated, the cells must show it."""
+    cells, decimal = column.cells, table.decimal
     if isinstance(cells, np.ndarray):
         return _finite(Numbers(cells.astype(float)), cells)
     if decimal == "." or (decimal is None and _point_is_plain(column.sample or cells[:200])):

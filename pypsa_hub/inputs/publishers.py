@@ -190,7 +190,7 @@ def _add_speeds(table: Table) -> list[str]:
 
 
 def _speed(table: Table, east: Column, north: Column) -> np.ndarray:
-    return np.hypot(*(read_numbers(table, part, None).values for part in (east, north)))
+    return np.hypot(*(read_numbers(table, part).values for part in (east, north)))
 
 
 def _unit_from_titles(table: Table) -> None:

@@ -25,6 +25,7 @@ from pypsa_hub.inputs.numbers import read_numbers
 from pypsa_hub.inputs.publishers import Publisher, recognise
 from pypsa_hub.inputs.table import Table, refusal, shown
 from pypsa_hub.inputs.units import ENERGY
+from pypsa_hub.inputs.wide import one_row_an_hour
 
 T = TypeVar("T")
 FILLS: dict[str, Fill] = {"interpolate": "interpolate", "linear": "interpolate", "zero": 0.0}
@@ -142,10 +143,18 @@ def _from_file(path: Path, request: _Request) -> tuple[Track, str]:
 
     def parse() -> tuple[Table, Publisher, bool]:
         table, selected = _table(text.unpack(content), request)
+        table = one_row_an_hour(table) if request.column is None else table
+        table.decimal = request.decimal
         return table, recognise(table), selected
 
     def make() -> Track:
-        key = (checksum, request.sheet, request.decimal, repr(request.where))
+        key = (
+            checksum,
+            request.sheet,
+            request.decimal,
+            repr(request.where),
+            request.column is None,
+        )
         table, publisher, selected = _TABLES.get(key, parse)
         return _track(table, publisher, replace(request, where=()) if selected else request)
 
@@ -154,6 +163,7 @@ def _from_file(path: Path, request: _Request) -> tuple[Track, str]:
 
 def _from_object(source: Any, request: _Request) -> tuple[Track, str]:
     table = arrays.object_table(source, dict(request.where))
+    table.decimal = request.decimal
     request = replace(request, where=()) if hasattr(source, "coords") else request
     track = _track(table, recognise(table), request)
     starts = b"" if track.starts is None else track.starts.tobytes()
@@ -182,12 +192,12 @@ def _track(table: Table, publisher: Publisher, request: _Request) -> Track:
     table = replace(table, notes=[])
     if request.timezone is not None:
         zones.zone_named(request.timezone)
-    clock = find_clock(table, request.dayfirst, request.decimal)
+    clock = find_clock(table, request.dayfirst)
     where = dict(request.where)
     column, rows = choose(table, clock, request.column, where, publisher.usual, request.wanted)
     if column.kind == "date":
         raise refusal(f"`column` {shown(column.name)} holds times", "Name a column of values.")
-    numbers = read_numbers(table, column, request.decimal)
+    numbers = read_numbers(table, column)
     starts = None
     if clock:
         has_value = ~np.isnan(numbers.values[rows])
@@ -200,7 +210,7 @@ def _track(table: Table, publisher: Publisher, request: _Request) -> Track:
     if not len(rows):
         raise refusal("there are no rows of numbers", "Give a table with one row for each time.")
     values, unit = numbers.values[rows] / (1 / column.scale), numbers.unit or column.unit
-    if unit in ENERGY.values() and starts is not None:
+    if unit and unit in ENERGY.values() and starts is not None:
         values, unit = values / _row_hours(starts), unit.removesuffix("h")
     bad = np.flatnonzero(np.isin(rows, list(numbers.unreadable))).tolist()
     unreadable = {n: numbers.unreadable[rows[n]] for n in bad}

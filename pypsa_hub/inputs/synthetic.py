@@ -8,6 +8,7 @@ chosen to resemble ERA5 wind in the German Bight and day-ahead prices of 2023 an
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -65,13 +66,13 @@ def _price(seed: int, site: int, year: int) -> np.ndarray:
     peaks = 30 * _bump(hour, 6, 1.8) + 52 * _bump(hour, 17.2, 2.3)
     sunshine = (22 - 20 * winter) * (1 + 0.4 * _noise(seed, SUN, 0, year, 12))
     demand = peaks * np.where(weekday < 5, 1, 0.7) - np.array([0, 0, 0, 0, 3, 16, 26])[weekday]
-    scarcity = 72 + 11 * winter + demand - sunshine * _bump(hour, 11.7, 2.3)
+    scarcity = 73 + 11 * winter + demand - sunshine * _bump(hour, 11.7, 2.3)
     scarcity += -26 * _weather(seed, 0, year) + 14 * _noise(seed, DEMAND, 0, year, 2.5)
     scarcity += 11 * _noise(seed, LOCAL, site + 1, year, 3)
     # The merit order is steep at its top and flat just below zero.
-    spikes = 0.008 * np.maximum(scarcity - 130, 0) ** 2
+    spikes = 0.02 * np.maximum(scarcity - 130, 0) ** 2
     price = np.where(scarcity > 0, scarcity + spikes, 0.6 * scarcity)
-    return price * np.exp(0.13 * _noise(seed, FUEL, 0, year, 600))
+    return price * np.exp(0.17 * _noise(seed, FUEL, 0, year, 600))
 
 
 def _weather(seed: int, place: int, year: int) -> np.ndarray:
@@ -106,4 +107,8 @@ def _bump(hour: np.ndarray, centre: float, width: float) -> np.ndarray:
     return np.exp(-0.5 * (((hour - centre + 12) % 24 - 12) / width) ** 2)
 
 
-KINDS = {"wind_speed": _wind_speed, "wind_profile": _wind_profile, "price": _price}
+KINDS: dict[str, Callable[[int, int, int], np.ndarray]] = {
+    "wind_speed": _wind_speed,
+    "wind_profile": _wind_profile,
+    "price": _price,
+}

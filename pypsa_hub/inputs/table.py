@@ -46,6 +46,7 @@ class Table:
     lines: np.ndarray | None = None
     preamble: str = ""
     separator: str | None = None
+    decimal: str | None = None  # as the user states it
     notes: list[str] = field(default_factory=list)
 
     def line(self, row: int) -> int | None:

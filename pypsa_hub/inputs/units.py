@@ -11,7 +11,7 @@ MONEY = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "$": "USD"} |
 CENTS = ("ct", "c", "cent", "cents", "eurocent", "€ct", "c€")
 ENERGY = {name.lower(): name for name in ("Wh", "kWh", "MWh", "GWh")}
 POWER = {name.lower(): name for name in ("W", "kW", "MW", "GW")}
-AMOUNTS = ENERGY | {"kg": "kg", "t": "t", "tonne": "t"}
+AMOUNTS = ENERGY | {"mwhe": "MWh", "kg": "kg", "t": "t", "tonne": "t"}
 SPEED = dict.fromkeys(("m/s", "ms-1", "ms**-1", "ms^-1", "mps", "m/sec"), "m/s")
 SPEED |= dict.fromkeys(("km/h", "kmh", "kph"), "km/h")
 SPEED |= dict.fromkeys(("kn", "kts", "knot", "knots"), "knot") | {"mph": "mile/h"}
@@ -55,7 +55,9 @@ def unit_in(name: str) -> str | None:
         )
         if key in KNOWN and not doubtful:
             return KNOWN[key]
-    return None
+    # Another currency must not pass for euros, even where the header does not say per what.
+    foreign = [MONEY[part] for part in parts if MONEY.get(part, "EUR") != "EUR"]
+    return f"{foreign[0]}/MWh" if foreign else None
 
 
 def without_unit(name: str) -> str:
