@@ -82,7 +82,8 @@ def align_track(
 ) -> Aligned:
     steps, length = _seconds(times), int(step.total_seconds())
     if track.starts is None:
-        track = _with_empty_lines(track, (len(steps), len(steps) * length / HOUR))
+        counts = (len(steps), len(steps) * length / HOUR)
+        track = _with_empty_lines(_without_year(track, counts), counts)
         starts = _by_row(track, steps, length, by_position)
         return _align(replace(track, starts=starts), steps, step, fill, None)
     shift = int(steps[0] - track.starts[0]) if by_position else 0
@@ -112,6 +113,15 @@ class _Pieces:
 
 def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
     return times.to_numpy("datetime64[s]").astype(np.int64)
+
+
+def _without_year(track: Track, counts: tuple[float, ...]) -> Track:
+    """A column that is headed by its year seems to have no header and one row too many."""
+    headless = track.name == "1" and track.lines is not None and not track.unreadable
+    if headless and len(track.values) - 1 in counts and track.values[0] in range(1940, 2101):
+        notes = (*track.notes, f"the first row, {track.values[0]:g}, was taken for a header")
+        return replace(track, values=track.values[1:], lines=None, notes=notes)
+    return track
 
 
 def _with_empty_lines(track: Track, counts: tuple[float, ...]) -> Track:

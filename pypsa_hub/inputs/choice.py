@@ -14,6 +14,7 @@ from pypsa_hub.inputs.table import Column, Table, listed, plain, refusal, shown,
 from pypsa_hub.inputs.text import other_readings
 from pypsa_hub.inputs.units import measure, without_unit
 
+COUNTERS = frozenset(["", *words("i n t nr row idx")])
 LABELS = frozenset(words("lat latitude lon longitude stn station id number expver index unnamed0"))
 
 
@@ -133,10 +134,10 @@ def _candidates(table: Table, clock: Clock | None) -> list[Column]:
     values = [c for c in columns if not is_time_name(c.name) and plain(c.name) not in LABELS]
     if clock or len(table.columns) > 1 or (columns and row_counter(table, columns[0])):
         columns = values
-    if len(columns) > 1:
-        unnamed = [c for c in columns if c.name.isdecimal() or len(c.name) < 3 or "#" in c.name]
-        counters = {id(c) for c in unnamed[:1] if c is table.columns[0] and row_counter(table, c)}
-        columns = [c for c in columns if id(c) not in counters]
+    if len(columns) > 1 and (first := columns[0]) is table.columns[0]:
+        suspect = first.name.isdecimal() or plain(first.name) in COUNTERS or len(first.cells) >= 24
+        if suspect and row_counter(table, first):
+            return columns[1:]
     return columns
 
 

@@ -25,11 +25,14 @@ PARTS = {
 TIME_WORDS = frozenset(
     words("time times timestamp datetime date stamp datum zeit zeitstempel uhrzeit tijd dato tid")
     + words("mtu yyyymmdd epoch unix snapshot snapshots period step timestep hourutc hourdk")
-    + words("zeitpunkt tijdstip tidspunkt heure interval")
+    + words("zeitpunkt tijdstip tidspunkt heure interval ts")
     + [name for names in PARTS.values() for name in names]
 )
 END_WORDS = frozenset({"end", "ending", "ende", "bis", "to", "until", "tot", "eind"})
-FILLER = END_WORDS | {*words("start von from of valid local dk s ms seconds"), *zones.ZONES}
+FILLER = END_WORDS | {
+    *words("start von from of valid local dk s ms seconds delivery settlement trading"),
+    *zones.ZONES,
+}
 NOT_THE_TIME = frozenset({"created", "updated", "published", "issued", "exported", "modified"})
 
 
@@ -64,6 +67,7 @@ def find_clock(table: Table, dayfirst: bool | None) -> Clock | None:
     if not (stamps.wall % DAY).any():
         _add_time_of_day(table, clock)
         _month_ends_to_starts(clock.stamps)
+    _add_offsets(table, clock)
     return clock
 
 
@@ -75,6 +79,8 @@ def utc_starts(
     wall, offset = stamps.wall[rows], stamps.offset[rows]
     if stamps.ending and len(gaps := np.diff(np.unique(wall))):
         wall = wall - int(np.median(gaps))
+    if stamps.zone and offset[0] and (offset == offset[0]).all() and zones.clock_change(wall):
+        offset = np.full(len(wall), np.nan)  # CET all year round, on a clock that does change
     stated = ~np.isnan(offset)
     utc = wall - np.nan_to_num(offset).astype(np.int64)
     if stated.all():
@@ -135,6 +141,16 @@ def _is_end(column: Column) -> bool:
     return bool(parts & END_WORDS) and not parts & {"start", "from", "von"}
 
 
+def _add_offsets(table: Table, clock: Clock) -> None:
+    """A column of its own may give each row's offset (`+01:00`) or zone (`CEST`)."""
+    column = table.named("offset", "utc offset", "timezone", "tz")
+    if column and column.kind == "text" and np.isnan(clock.stamps.offset).all():
+        times = [dates.time_of_day(f"00:00 {dates.tidy(cell)}") for cell in column.cells]
+        if all(times):
+            found = dates.stamps_of(tuple(time for time in times if time))
+            clock.stamps.offset, clock.stamps.zone = found.offset, found.zone
+
+
 def _month_ends_to_starts(stamps: Stamps) -> None:
     """pandas labels a month's mean with its last day."""
     if not (stamps.wall % DAY).any() and len(np.unique(stamps.wall)) > 1:
@@ -183,7 +199,9 @@ def _numbered(table: Table, column: Column) -> np.ndarray | None:
 def _part(table: Table, name: str) -> Column | None:
     """The column that holds one part of the time, whatever zone its name adds."""
     for column in table.columns:
-        bare = " ".join(word for word in words(column.name) if word not in zones.ZONES)
+        bare = " ".join(
+            word for word in words(column.name) if word not in {*zones.ZONES, "delivery"}
+        )
         if bare in PARTS[name] and column.kind != "empty":
             return column
     return None

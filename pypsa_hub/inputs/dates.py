@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -93,7 +94,7 @@ def tidy(cell: str) -> str:
     if not cell.isascii():
         cell = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell))
         cell = cell.replace("\ufffd", " ")
-    return " ".join(cell.split()).lstrip("'")
+    return " ".join(cell.split()).strip("'")
 
 
 def split_stamp(cell: str) -> tuple[Day, Time] | None:
@@ -143,6 +144,8 @@ def read_dates(table: Table, column: Column, dayfirst: bool | None) -> Stamps:
     cells = column.cells
     if stamps := _uniform_iso(cells):
         return stamps
+    if cells[0] and "" in cells and all(":" not in c.removesuffix(" 00:00:00") for c in cells):
+        cells = list(accumulate(cells, lambda above, cell: cell or above))  # merged cells
     parts = {}
     for cell in dict.fromkeys(cells):
         if not (part := split_stamp(cell)):

@@ -51,7 +51,8 @@ def has_value(row: Row) -> bool:
 def find_table(rows: Rows, separator: str | None = None) -> Table:
     """The table in these rows, which are not blank."""
     head = [row for _, row in islice(rows(), HEAD)]
-    typical = [row for row in head[-SAMPLE:] if has_value(row) and not _is_comment(row)]
+    valued = (row for row in reversed(head) if has_value(row) and not _is_comment(row))
+    typical = list(islice(valued, SAMPLE))[::-1]
     if not typical:
         cause = "there are no rows of numbers" if head else "the file is empty"
         raise refusal(cause, "Give a table with one row for each time.")
@@ -62,6 +63,8 @@ def find_table(rows: Rows, separator: str | None = None) -> Table:
     if first > 1 and _is_spoilt(head[first - 1], kinds) and _names_values(head[first - 2], kinds):
         first -= 1
     names, units, above = _header(head[:first], kinds, head[first])
+    if len(names) == width - 1 and [row[0] for row in head[first : first + 3]] == ["1", "2", "3"]:
+        names = ["", *names] if "date" in kinds else names  # R gives its row numbers no name
     keep, lines, sample = _body(rows, first, kinds, names, head[above:first])
     columns = []
     for n in range(max(len(names), *map(len, sample))):
@@ -89,6 +92,10 @@ def _is_comment(row: Row) -> bool:
     return row[0].startswith("#") and not is_missing(row[0])
 
 
+def _is_summary(row: Row) -> bool:
+    return bool(SUMMARY.match(row[0])) and "date" not in map(kind_of, row[1:4])
+
+
 def _is_data(row: Row, kinds: list[Kind]) -> bool:
     if _is_comment(row):
         return False
@@ -114,19 +121,23 @@ def _names_values(row: Row, kinds: list[Kind]) -> bool:
 
 
 def _first_row(head: list[Row], kinds: list[Kind]) -> int:
-    """The first row of data that is not itself a title, such as a lone date or year."""
-    for n, row in enumerate(head):
-        if not _is_data(row, kinds):
+    """The first row of data, passing over titles that look like data, such as a date or a year."""
+    data = (n for n, row in enumerate(head) if _is_data(row, kinds))
+    for n in data:
+        if n == 0 and head[0][:2] == ["", "0"] and kinds[0] != "empty":  # pandas, unnamed
             continue
-        after = [r for r in head[n + 1 : n + 3] if not _is_data(r, kinds) and not _is_comment(r)]
-        titled = sum(map(bool, row)) < min(2, len(kinds)) or kinds == ["number"]
-        header_follows = any(not has_value(r) and _names_values(r, kinds) for r in after)
-        if titled and header_follows and n == 0 and len(head) > 4:
-            continue
-        if n == 0 and row[:2] == ["", "0"] and kinds[0] != "empty":  # pandas, unnamed
-            continue
-        return n
+        has_header = any(_is_header(row, kinds) for row in head[:n]) and kinds == ["number"]
+        below = [m for m in range(n + 1, min(n + 4, len(head) - 3)) if _is_header(head[m], kinds)]
+        below = [m for m in below if any(_is_data(row, kinds) for row in head[m + 1 : m + 4])]
+        if has_header or all(head[m] in head[:n] for m in below):
+            return n
     raise refusal("there are no rows of numbers", "Give a table with one row for each time.")
+
+
+def _is_header(row: Row, kinds: list[Kind]) -> bool:
+    plain_text = not (has_value(row) or _is_comment(row) or _is_data(row, kinds))
+    complete = all(_cell(row, n) for n, kind in enumerate(kinds) if kind in ("number", "date"))
+    return plain_text and complete and not _is_spoilt(row, kinds)
 
 
 def _header(above: list[Row], kinds: list[Kind], data: Row) -> tuple[Row, Row, int]:
@@ -181,8 +192,7 @@ def _body(
     tail: list[tuple[int, Row]] = []
     stride, width = 1, len(names) or 10**9
     for n, (line, row) in enumerate(rows()):
-        lead = row[0]
-        aside = not lead[:1].isdigit() and (_is_comment(row) or bool(SUMMARY.match(lead)))
+        aside = not row[0][:1].isdigit() and (_is_comment(row) or _is_summary(row))
         keep.append(n >= first and not aside and row not in headers)
         if not keep[-1]:
             continue
@@ -200,6 +210,9 @@ def _body(
         tail.append((n, row))
         if len(tail) > 2 * HEAD:
             del tail[:HEAD]
+    sparse = "date" in kinds and len(tail) > 2 and not _cell(tail[-2][1], kinds.index("date"))
+    if sparse and has_value(tail[-2][1]):  # the date stands only in each day's first row
+        kinds = ["empty" if kind == "date" else kind for kind in kinds]
     while len(lines) > 1 and tail and _is_footnote(tail[-1][1], kinds):
         n, row = tail.pop()
         keep[n], sample = False, [other for other in sample if other is not row]

@@ -54,7 +54,7 @@ def is_missing(cell: str) -> bool:
 
 def spelt(cell: str) -> Spelt | None:
     """The parts of a number, leaving open what its points and commas mean."""
-    text = unicodedata.normalize("NFKC", cell).translate(TYPOGRAPHY).strip().lstrip("'")
+    text = unicodedata.normalize("NFKC", cell).translate(TYPOGRAPHY).strip().strip("'")
     match = SPELLING.fullmatch(text)
     if not match:
         return None
@@ -122,7 +122,11 @@ def _decimal_mark(table: Table, column: Column, parts: dict[str, Spelt | None]) 
     if mark := _votes(spelt(cell) for cell in others if not isinstance(cell, Exact)):
         return mark
     hundreds = any(part and re.fullmatch(r"\d{3}", part.digits) for part in typed.values())
-    if "," not in marked and (table.separator == "," or (table.separator != ";" and not hundreds)):
+    dotted = any(
+        re.match(r"\d+\.\d+\.", c.sample[0]) for c in table.columns if c.kind == "date" and c.sample
+    )
+    continental = table.separator == ";" or hundreds or dotted
+    if "," not in marked and (table.separator == "," or not continental):
         return "."
     raise refusal(
         f"{shown(marked)} in column {shown(column.name)} may have a decimal or a thousands mark",

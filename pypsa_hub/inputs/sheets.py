@@ -18,6 +18,7 @@ from pypsa_hub.inputs.table import Exact, Table, listed, plain, refusal, shown
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 KEPT_IN_MEMORY = 32 * 2**20  # a larger file is split again for each column that is used
+WRAPPED = re.compile(r'"(?:[^"]|"")*"')
 # Spaces separate columns, but not a date from its time.
 SPACES = re.compile(r'"[^"]*"|\S+(?: \d\d?:\d\d\S*)?')
 
@@ -30,7 +31,7 @@ def text_table(text: str, decimal: str | None = None) -> Table:
     if start.startswith("<"):
         cells = _HtmlTable.rows_of(text)
         return find_table(lambda: cells)
-    lines = text.split("\n")
+    lines = _mend_quotes(text)
     if hint := re.fullmatch(r'(?i)"?sep=(.)"?[\s,;]*', lines[0]):
         separator, lines[0] = hint[1], ""
     else:
@@ -60,16 +61,30 @@ def workbook_table(content: bytes, sheet: str | int | None) -> Table:
     return tables[names[0]]
 
 
+def _mend_quotes(text: str) -> list[str]:
+    """The lines, without the quotes that would hide rows or cells."""
+    lines = text.split("\n")
+    if '"' not in text:
+        return lines
+    unpaired = text.count('"') % 2
+    for n, line in enumerate(lines[:HEAD]):
+        if line.count('"') % 2 and (unpaired or line[0] == "#"):
+            lines[n] = line.replace('"', "")
+    # A spreadsheet that saw one column saves each whole line as one quoted cell.
+    last = next((line for line in reversed(lines) if line.strip()), "")
+    if WRAPPED.fullmatch(last) and kind_of(last[1:-1]) != "number" and any(map(str.isdigit, last)):
+        return [
+            line[1:-1].replace('""', '"') if WRAPPED.fullmatch(line) else line for line in lines
+        ]
+    return lines
+
+
 def _split(lines: list[str], separator: str | None) -> Iterator[tuple[int, Row]]:
     if separator == " ":
         cells = ([cell.strip('"') for cell in SPACES.findall(line)] for line in lines)
         yield from ((n, row) for n, row in enumerate(cells, 1) if row)
         return
-    # A quote that opens in a comment must not swallow the rows below it.
-    safe = (
-        line.replace('"', "") if line[:1] == "#" and line.count('"') % 2 else line for line in lines
-    )
-    reader = csv.reader(safe, delimiter=separator or "\x1f", skipinitialspace=True)
+    reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
     try:
         for row in reader:
             if row and (row[0].strip() or "".join(row).strip()):
@@ -82,7 +97,7 @@ def _split(lines: list[str], separator: str | None) -> Iterator[tuple[int, Row]]
 def _separator(lines: list[str], decimal: str | None) -> str | None:
     """The first separator that cuts values out of most lines. None: there is one column."""
     head = [line[:20_000] for line in lines[:HEAD] if line.strip(' \t,;|"') and line[0] != "#"]
-    sample = head[-12:]
+    sample = [line for line in head if re.search(r"\d", line)][-12:]
     scores = {
         separator: sum(len(row) > 1 and has_value(row) for row in _each(sample, separator))
         for separator in SEPARATORS
@@ -90,6 +105,12 @@ def _separator(lines: list[str], decimal: str | None) -> str | None:
     single = sum(kind_of(line.strip(' "')) == "number" for line in sample)
     best = max(single, *scores.values())
     separator = next((s for s in SEPARATORS if scores[s] > 0.6 * best), None)
+    if (
+        separator == ","
+        and scores[" "] == best
+        and _text_cells(sample, " ") < _text_cells(sample, ",")
+    ):
+        separator = " "  # the commas are decimal marks
     if single <= 0.6 * best or separator not in (",", " "):
         return separator
     # `12,5` is one number or two columns. The header tells, or else a row counter.
@@ -101,6 +122,10 @@ def _separator(lines: list[str], decimal: str | None) -> str | None:
     counter = [line.split(",")[0] for line in head]
     counts = any(counter == [str(n + first) for n in range(len(head))] for first in (0, 1))
     return "," if counts else None
+
+
+def _text_cells(lines: list[str], separator: str) -> int:
+    return sum(kind_of(cell) == "text" for row in _each(lines, separator) for cell in row[:50])
 
 
 def _each(lines: list[str], separator: str) -> Iterator[Row]:

@@ -100,6 +100,19 @@ READABLE = {
         timed("1,9", "2,9", "3,9", head="t,wind [m/s],price [EUR/MWh]"),
         {"wanted": "m/s"},
     ),
+    "a year for a header": ("2023\n1\n2\n3", {}),
+    "a title that looks like data": (timed(1, 2, 3, head="2024-01-05,1\ntime,p"), {}),
+    "an open quote in a title": (timed(1, 2, 3, head='"Prices\ntime,p'), {}),
+    "a long footnote": (timed(1, 2, 3) + "\nSome words, and more" * 40, {}),
+    "whole lines in quotes": ("\n".join(f'"{row}"' for row in timed(1, 2, 3).split("\n")), {}),
+    "spaces and decimal commas": (timed("1,0", "2,0", "3,0", head="time p", sep=" "), {}),
+    "merged dates": (f"date,hour,p\n{START},0,1\n,1,2\n,2,3", {}),
+    "R's row numbers": (
+        "t,p\n" + "".join(f"{n + 1},{START} 0{n}:00,{n + 1}\n" for n in range(3)),
+        {},
+    ),
+    "a column of offsets": (timed(*(f"+01:00,{n}" for n in range(4)), head="t,offset,p"), {}),
+    "delivery hours": (by_day("Delivery Date,Delivery Hour,p", lambda n: n + 1), {}),
     "gzip": (gzip.compress(timed(1, 2, 3).encode()), {}),
     "an HTML sheet": (
         "<table><tr><td>t</td><td>p</td></tr>"
@@ -124,6 +137,8 @@ REFUSED = {
     "days or months": ("t,p\n01/01/2023,1\n02/01/2023,1\n03/01/2023,1", {}, ["`dayfirst"]),
     "no such day": ("t,p\n2023-02-28,1\n2023-02-29,1", {}, [":3", "2023-02-29", "calendar"]),
     "decimal or thousands": (timed("1.234", "987", "2.500", head="t;p", sep=";"), {}, ["`decimal"]),
+    "points in dates and numbers": ("t\tp\n01.01.2023 00:00\t10.000", {}, ["`decimal"]),
+    "a column that happens to count": ("a,b\n1,5\n2,6\n3,7", {}, ["`column"]),
     "unquoted decimal commas": (timed("1,5", "2,5", "3,5"), {}, [":2", "3 cells", "semicolons"]),
     "mixed decimal marks": (timed("1,5", "2.5", "3,5", head="t;p", sep=";"), {}, [":3", "'2.5'"]),
     "a word for a number": (timed(1, "about 2", 3), {"fill": 0}, [":3", "'about 2'"]),
@@ -190,6 +205,12 @@ def test_a_clock_change_needs_a_zone_even_with_fill(start, read):
     with pytest.raises(InputError, match=r"clock change at 2023-..-2. 02:00.*`timezone"):
         read(content, 6, start, fill="interpolate")
     assert read(content, 8, align="position").values.tolist() == list(range(8))
+
+
+def test_summer_hours_that_are_also_marked_cet(read):
+    times = hours("2023-03-25 22:00", 8)
+    content = Form("zone letters", zone=AMSTERDAM).write(times, np.arange(8.0))
+    assert read(content.replace(b"CEST", b"CET"), 8, times[0]).values.tolist() == [*range(8)]
 
 
 def test_a_file_that_ignores_summer_time_is_not_forced_into_it(read):
