@@ -159,7 +159,7 @@ def read_dates(table: Table, column: Column, dayfirst: bool | None) -> Stamps:
 
 def stamps_of(times: tuple[Time, ...]) -> Stamps:
     seconds = np.array([time.seconds for time in times])
-    offset = np.array([time.offset for time in times])
+    offset = np.array([time.offset for time in times], dtype=float)
     length = (-offset - seconds) % DAY
     if (offset <= 0).all() and offset.any() and (length == length[0]).all() and length[0] <= 3600:
         offset[:] = np.nan  # 01:00-02:00 is a period, not an offset
