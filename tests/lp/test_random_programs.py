@@ -58,7 +58,7 @@ def assert_complementary(multiplier, value, lower, upper):
     assert np.all(np.abs(multiplier) * np.minimum(distance, 1) < 1e-5)
 
 
-@pytest.mark.parametrize("method", ["highs", "piqp"])
+@pytest.mark.parametrize("method", ["highs", "piqp", "banded"])
 def test_status_objective_duals_and_bound_agree_with_scipy(method):
     seen = set()
     for seed in range(300):

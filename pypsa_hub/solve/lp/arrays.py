@@ -10,6 +10,8 @@ from scipy import sparse
 
 from pypsa_hub.solve.program import LinearProgram, LpStatus
 
+Point = tuple[np.ndarray, np.ndarray]
+
 
 class Answer(NamedTuple):
     """What one solver says about one program, before anything is checked."""

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
+from scipy import sparse
 
 from pypsa_hub.solve.lp.arrays import entry_rows, finite_size, with_values
 from pypsa_hub.solve.program import LinearProgram
 
+ROW_ALLOWANCE = 1e-6
 PROPAGATION_ROUNDS = 12
 # On a column that nothing bounds, a reduced cost this small beside its terms is rounding.
 DUAL_NOISE = 1e-7
@@ -17,9 +21,25 @@ def row_violation(program: LinearProgram, x: np.ndarray) -> np.ndarray:
     return np.maximum(np.maximum(program.row_lower - activity, activity - program.row_upper), 0)
 
 
-def row_allowance(program: LinearProgram, x: np.ndarray) -> np.ndarray:
-    """How far each row may be missed: 1e-6, and more only where its terms are very large."""
-    return 1e-6 + 1e-11 * (abs(program.matrix) @ np.abs(x))
+def broken_rows(program: LinearProgram, x: np.ndarray) -> np.ndarray:
+    """Rows missed by over 1e-6, allowing more only where their terms are very large."""
+    allowance = ROW_ALLOWANCE + 1e-12 * (abs(program.matrix) @ np.abs(x))
+    return ~(row_violation(program, x) <= allowance)
+
+
+def snapped(program: LinearProgram, x: np.ndarray) -> np.ndarray:
+    """Put values that are a hair from a bound, or from zero, on it, unless that breaks a row."""
+    x = np.clip(x, program.lower, program.upper)
+    clean = np.where(np.abs(x) < 1e-9, 0.0, x)
+    for bound in (program.upper, program.lower):
+        clean = np.where(np.abs(x - bound) < ROW_ALLOWANCE, bound, clean)
+    for _ in range(3):
+        broken = broken_rows(program, clean)
+        if not broken.any():
+            return clean
+        involved = program.matrix[broken].indices
+        clean[involved] = x[involved]
+    return x
 
 
 def implied_bounds(
@@ -27,26 +47,33 @@ def implied_bounds(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Bounds that every feasible point meets, tightened until the wanted ones are finite."""
     lower, upper = program.lower.copy(), program.upper.copy()
-    matrix = program.matrix
-    row, column, value = entry_rows(matrix), matrix.indices, matrix.data
-    ones = np.ones(matrix.shape[1])
     open_before = np.inf
     for _ in range(PROPAGATION_ROUNDS):
-        open_now = np.isinf(lower).sum() + np.isinf(upper).sum()
-        wanted = np.isinf(lower[needs_lower]).any() or np.isinf(upper[needs_upper]).any()
-        if not wanted or open_now == open_before:
+        no_lower, no_upper = np.isinf(lower), np.isinf(upper)
+        open_now = no_lower.sum() + no_upper.sum()
+        if open_now == open_before or not np.any(no_lower & needs_lower | no_upper & needs_upper):
             break
         open_before = open_now
-        for entry, limit in ((value, program.row_upper), (-value, -program.row_lower)):
-            least = entry * np.where(entry > 0, lower[column], upper[column])
-            endless = np.isinf(least)
-            least[endless] = 0
-            room = limit - with_values(matrix, least) @ ones
-            others_end = (with_values(matrix, endless.astype(float)) @ ones)[row] == endless
-            reach = np.where(others_end, room[row] + least, np.inf) / entry
-            np.minimum.at(upper, column, np.where(entry > 0, reach, np.inf))
-            np.maximum.at(lower, column, np.where(entry < 0, reach, -np.inf))
+        useful = with_values(program.matrix, np.ones(program.matrix.nnz)) @ (no_lower | no_upper)
+        for sign, limit in ((1, program.row_upper), (-1, program.row_lower)):
+            rows = (useful > 0) & np.isfinite(limit)
+            _tighten(sign * program.matrix[rows], sign * limit[rows], lower, upper)
     return lower, upper
+
+
+def _tighten(
+    matrix: sparse.csr_array, ceiling: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> None:
+    """In `matrix @ x <= ceiling`, an entry can take only the room that the others leave."""
+    row, column, value = entry_rows(matrix), matrix.indices, matrix.data
+    least = value * np.where(value > 0, lower[column], upper[column])
+    endless = np.isinf(least)
+    least[endless] = 0
+    room = ceiling - np.bincount(row, least, ceiling.size)
+    others_end = np.bincount(row, endless, ceiling.size)[row] == endless
+    reach = np.where(others_end, room[row] + least, np.inf) / value
+    np.minimum.at(upper, column, np.where(value > 0, reach, np.inf))
+    np.maximum.at(lower, column, np.where(value < 0, reach, -np.inf))
 
 
 def admissible(program: LinearProgram, row_dual: np.ndarray) -> np.ndarray:
@@ -74,3 +101,14 @@ def lagrangian_bound(program: LinearProgram, row_dual: np.ndarray, x: np.ndarray
             return -np.inf
         corner[endless] = np.sign(corner[endless]) * 10 * (1 + finite_size(x).max())
     return float(dual @ limit + reduced @ corner)
+
+
+def proves_infeasible(program: LinearProgram, row_dual: np.ndarray, x: np.ndarray) -> bool:
+    """Farkas's lemma: with no costs at all, the duals still bound the cost above zero."""
+    dual = admissible(program, row_dual)
+    largest = np.abs(dual).max(initial=0)
+    if not largest:
+        return False
+    dual = dual / largest
+    free_of_cost = replace(program, cost=np.zeros(program.cost.size))
+    return lagrangian_bound(free_of_cost, dual, x) > ROW_ALLOWANCE + 1e-9 * np.abs(dual).sum()

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from pypsa_hub.solve.lp.arrays import (
+    Point,
     entry_rows,
     first_of_each,
     keep_columns,
@@ -15,7 +16,7 @@ from pypsa_hub.solve.lp.arrays import (
     spread,
     with_values,
 )
-from pypsa_hub.solve.lp.row_reductions import Point, Reduction
+from pypsa_hub.solve.lp.row_reductions import Reduction
 from pypsa_hub.solve.program import LinearProgram
 
 # A pivot smaller than this share of its row's largest entry would magnify the solver's error.
@@ -55,8 +56,9 @@ def _pivots(program: LinearProgram) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     height = np.bincount(program.matrix.indices, minlength=program.cost.size)[column]
     sound = size >= SMALLEST_PIVOT * reduce_rows(block, np.maximum, size)[row]
     bounds = np.isfinite(program.lower).astype(int) + np.isfinite(program.upper)
-    options = np.flatnonzero(sound & (length > 1) & ((length == 2) | (height == 1)))
-    options = options[first_of_each(row[options], 3 * height[options] + bounds[column[options]])]
+    no_fill = (length == 2) | (height == 1) | ((height == 2) & (bounds[column] == 0))
+    options = np.flatnonzero(sound & (length > 1) & no_fill)
+    options = options[first_of_each(row[options], height[options] + 2 * bounds[column[options]])]
 
     # Two pivots clash when one's column is in the other's row. A random rank decides, so that
     # a long chain, such as a store's levels, shrinks by a steady share in each pass.
@@ -72,7 +74,7 @@ def _pivots(program: LinearProgram) -> tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def substituted_columns(program: LinearProgram) -> Reduction:
-    """Solve equalities for one column each: rows of two entries, and columns of one.
+    """Solve equalities for one column each, wherever that adds next to no entries.
 
     The row stays, as the range that the column's bounds allow to the rest of it. Later steps
     turn it into a bound, or drop it where the column was free in effect.

@@ -1,59 +1,164 @@
-"""Presolve, pick a solver, and check its answer against the original program."""
+"""Presolve, try solvers in turn, and believe only what can be checked."""
 
 from __future__ import annotations
 
 import math
 import time
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
 from pypsa_hub.solve.lp.arrays import Answer, without_point
-from pypsa_hub.solve.lp.certificate import lagrangian_bound
+from pypsa_hub.solve.lp.barrier import solve_banded
+from pypsa_hub.solve.lp.certificate import (
+    ROW_ALLOWANCE,
+    admissible,
+    broken_rows,
+    lagrangian_bound,
+    proves_infeasible,
+    snapped,
+)
+from pypsa_hub.solve.lp.diagnosis import least_shortfall, steepest_ray
+from pypsa_hub.solve.lp.general import solve_piqp
 from pypsa_hub.solve.lp.highs import solve_highs
-from pypsa_hub.solve.lp.interior import solve_piqp
-from pypsa_hub.solve.lp.presolve import presolve
+from pypsa_hub.solve.lp.presolve import Presolved, presolve, with_plain_bounds
 from pypsa_hub.solve.lp.row_reductions import InfeasibleError
-from pypsa_hub.solve.program import LinearProgram, LpSolution
+from pypsa_hub.solve.program import LinearProgram, LpSolution, LpStatus
 
-SIMPLEX_COLUMNS = 3000
+Method = Literal["auto", "banded", "piqp", "highs"]
+
+# Up to this many columns after the presolve, the simplex method is as quick, and exact.
+SIMPLEX_COLUMNS = 2000
+# An interior answer stands only if its bound is this close, as a share of all money moved.
+PROVEN_GAP = 1e-5
+
+
+@dataclass(frozen=True)
+class _Request:
+    method: Method
+    tolerance: float
+    deadline: float
+    diagnose: bool = True
 
 
 def solve_lp(
     program: LinearProgram,
     *,
     time_limit: float = math.inf,
-    tolerance: float = 1e-8,
-    method: Literal["auto", "piqp", "highs"] = "auto",
+    tolerance: float = 1e-9,
+    method: Method = "auto",
 ) -> LpSolution:
-    deadline = time.monotonic() + time_limit
-    matrix = sparse.csr_array(program.matrix, dtype=float, copy=True)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    program = replace(program, matrix=matrix)
+    """Solve a linear program, and check the answer against it.
+
+    `tolerance` is the interior methods' duality gap as a share of `abs(cost) @ abs(x)`; rows
+    hold to 1e-6 whatever it is. `method` names the solver to try first. Unless the status is
+    "optimal", `x` is NaN. "stopped" means that the time ran out or that every solver failed.
+    """
+    return _solve(program, _Request(method, tolerance, time.monotonic() + time_limit))
+
+
+def _solve(program: LinearProgram, request: _Request) -> LpSolution:
     try:
-        presolved = presolve(program)
+        plain = with_plain_bounds(program)
+        found = _solve_plain(plain.program, request)
     except InfeasibleError:
-        return _no_solution(without_point(program, "infeasible", "presolve"))
+        return _unsolved(program, "infeasible", "presolve")
+    if found.status != "optimal":
+        return replace(_unsolved(program, found.status, found.solver), bound=found.bound)
+    x, dual = plain.restore(found.x, found.row_dual)
+    return replace(found, x=np.clip(x, program.lower, program.upper), row_dual=dual)
+
+
+def _solve_plain(program: LinearProgram, request: _Request) -> LpSolution:
+    presolved = presolve(program)
     reduced = presolved.program
-    small = reduced.cost.size <= SIMPLEX_COLUMNS
-    answer = without_point(reduced, "stopped" if reduced.cost.size else "optimal", "presolve")
-    if reduced.cost.size and (method == "piqp" or (method == "auto" and not small)):
-        answer = solve_piqp(reduced, tolerance)
-    if answer.status == "stopped":
-        answer = solve_highs(reduced, deadline, "simplex" if small else "hipo")
-    if answer.status != "optimal":
-        return _no_solution(without_point(program, answer.status, answer.solver))
-    x, dual = presolved.restore(np.clip(answer.x, reduced.lower, reduced.upper), answer.row_dual)
-    x = np.clip(x, program.lower, program.upper)
+    bound, diagnose = -math.inf, request.diagnose
+    for answer in _answers(reduced, request):
+        if answer.status == "optimal":
+            found = _restored(program, presolved, answer)
+            if _stands(program, found, request.tolerance):
+                return found
+            bound = max(bound, found.bound)
+            continue
+        if answer.solver.startswith("highs") and answer.status != "stopped":
+            return _unsolved(program, answer.status, answer.solver)
+        if proves_infeasible(reduced, answer.row_dual, answer.x):
+            return _unsolved(program, "infeasible", answer.solver)
+        if np.isfinite(answer.x).all():
+            bound = max(bound, _restored(program, presolved, answer).bound)
+        if diagnose and time.monotonic() < request.deadline:
+            diagnose = False
+            if status := _diagnosis(reduced, request, may_be_unbounded=bound == -math.inf):
+                return _unsolved(program, status, answer.solver)
+    # The last resort leaves out the presolve, in case its rounding was at fault.
+    last = solve_highs(program, request.deadline, "simplex")
+    if last.status == "optimal":
+        return _restored(program, Presolved(program, []), last)
+    unsolved = _unsolved(program, last.status, last.solver)
+    return replace(unsolved, bound=bound) if last.status == "stopped" else unsolved
+
+
+def _answers(program: LinearProgram, request: _Request) -> Iterator[Answer]:
+    """Each suitable solver's answer, the likely quickest first, while time remains."""
+    method, tolerance, deadline = request.method, request.tolerance, request.deadline
+    if not program.matrix.nnz:
+        yield _without_rows(program)
+        return
+    small = program.cost.size <= SIMPLEX_COLUMNS
+    interior = method == "banded" or (method == "auto" and not small)
+    if interior and time.monotonic() < deadline:
+        yield from filter(None, [solve_banded(program, tolerance, deadline)])
+    if (interior or method == "piqp") and time.monotonic() < deadline:
+        yield solve_piqp(program, tolerance, deadline)
+    yield solve_highs(program, deadline, "simplex" if small else "hipo")
+
+
+def _without_rows(program: LinearProgram) -> Answer:
+    idle = np.clip(0.0, program.lower, program.upper)
+    x = np.where(program.cost > 0, program.lower, np.where(program.cost < 0, program.upper, idle))
+    status: LpStatus = "optimal" if np.isfinite(x).all() else "unbounded"
+    return Answer(status, x, np.zeros(program.matrix.shape[0]), "presolve")
+
+
+def _restored(program: LinearProgram, presolved: Presolved, answer: Answer) -> LpSolution:
+    reduced = presolved.program
+    x, dual = presolved.restore(
+        np.clip(answer.x, reduced.lower, reduced.upper), admissible(reduced, answer.row_dual)
+    )
+    x = snapped(program, x)
     objective = float(program.cost @ x)
-    bound = min(objective, lagrangian_bound(program, dual, x))
-    return LpSolution("optimal", x, dual, objective, bound, answer.solver)
+    bound = lagrangian_bound(program, dual, x)
+    if answer.status == "optimal":
+        bound = min(bound, objective)
+    return LpSolution(answer.status, x, dual, objective, bound, answer.solver)
 
 
-def _no_solution(answer: Answer) -> LpSolution:
-    objective = -math.inf if answer.status == "unbounded" else math.inf
-    bound = math.inf if answer.status == "infeasible" else -math.inf
-    return LpSolution(answer.status, answer.x, answer.row_dual, objective, bound, answer.solver)
+def _stands(program: LinearProgram, found: LpSolution, tolerance: float) -> bool:
+    turnover = 1 + np.abs(program.cost) @ np.abs(found.x)
+    proven = found.objective - found.bound <= max(PROVEN_GAP, 100 * tolerance) * turnover
+    on_vertex = found.solver.startswith("highs")
+    return bool(proven or on_vertex) and not broken_rows(program, found.x).any()
+
+
+def _diagnosis(
+    program: LinearProgram, request: _Request, *, may_be_unbounded: bool
+) -> LpStatus | None:
+    """Whether a program on which a solver failed is infeasible or unbounded; None if neither."""
+    request = replace(request, diagnose=False)
+    shortfall = _solve(least_shortfall(program), request)
+    if shortfall.bound > ROW_ALLOWANCE:
+        return "infeasible"
+    if shortfall.objective > ROW_ALLOWANCE or not may_be_unbounded:
+        return None
+    ray = _solve(steepest_ray(program), request)
+    descends = ray.objective < -1e-6 * (1 + np.abs(program.cost) @ np.abs(ray.x))
+    return "unbounded" if descends else None
+
+
+def _unsolved(program: LinearProgram, status: LpStatus, solver: str) -> LpSolution:
+    _, x, dual, _ = without_point(program, status, solver)
+    objective = -math.inf if status == "unbounded" else math.inf
+    bound = math.inf if status == "infeasible" else -math.inf
+    return LpSolution(status, x, dual, objective, bound, solver)

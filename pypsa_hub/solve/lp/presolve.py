@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
+from scipy import sparse
 
+from pypsa_hub.solve.lp.arrays import Point
 from pypsa_hub.solve.lp.column_reductions import settled_columns, substituted_columns
 from pypsa_hub.solve.lp.row_reductions import (
-    Point,
     Undo,
     parallel_rows,
     reconciled,
@@ -19,7 +21,7 @@ from pypsa_hub.solve.program import LinearProgram
 
 REDUCTIONS = (singleton_rows, settled_columns, settled_rows, substituted_columns, parallel_rows)
 MOST_ROUNDS = 40
-# Another round pays only while the last one removed this share of the program.
+# The presolve ends when no reduction removes this share of the program.
 LEAST_PROGRESS = 0.002
 
 
@@ -35,18 +37,41 @@ class Presolved:
         return x, row_dual
 
 
+def with_plain_bounds(program: LinearProgram) -> Presolved:
+    """The same columns in tidy arrays, with the rows that are only bounds stated as bounds."""
+    matrix = sparse.csr_array(program.matrix, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    cost, *limits = (
+        np.asarray(values, dtype=float)
+        for values in (
+            program.cost,
+            program.row_lower,
+            program.row_upper,
+            program.lower,
+            program.upper,
+        )
+    )
+    if not (np.isfinite(cost).all() and np.isfinite(matrix.data).all()):
+        raise ValueError("a cost or a coefficient of the linear program is not a finite number")
+    if any(np.isnan(values).any() for values in limits):
+        raise ValueError("a bound or a right-hand side of the linear program is not a number")
+    rows, columns = reconciled(*limits[:2]), reconciled(*limits[2:])
+    program = LinearProgram(cost, matrix, *rows, *columns, np.asarray(program.step, dtype=int))
+    reduction = singleton_rows(program)
+    return Presolved(reduction[0], [reduction[1]]) if reduction else Presolved(program, [])
+
+
 def presolve(program: LinearProgram) -> Presolved:
     """Raises `InfeasibleError` where the reductions alone show that there is no answer."""
-    lower, upper = reconciled(program.lower, program.upper)
-    row_lower, row_upper = reconciled(program.row_lower, program.row_upper)
-    program = replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
     undos = []
-    for _ in range(MOST_ROUNDS):
+    fruitless = 0
+    for reduce in islice(cycle(REDUCTIONS), MOST_ROUNDS * len(REDUCTIONS)):
         size = sum(program.matrix.shape)
-        for reduce in REDUCTIONS:
-            if reduction := reduce(program):
-                program, undo = reduction
-                undos.append(undo)
-        if sum(program.matrix.shape) >= (1 - LEAST_PROGRESS) * size:
+        if reduction := reduce(program):
+            program, undo = reduction
+            undos.append(undo)
+        fruitless = 0 if sum(program.matrix.shape) < (1 - LEAST_PROGRESS) * size else fruitless + 1
+        if fruitless == len(REDUCTIONS):
             break
     return Presolved(program, undos)

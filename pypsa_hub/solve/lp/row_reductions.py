@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pypsa_hub.solve.lp.arrays import (
+    Point,
     activity_range,
     entry_rows,
     finite_size,
@@ -18,11 +19,10 @@ from pypsa_hub.solve.lp.arrays import (
 )
 from pypsa_hub.solve.program import LinearProgram
 
-Point = tuple[np.ndarray, np.ndarray]
 Undo = Callable[[np.ndarray, np.ndarray], Point]
 Reduction = tuple[LinearProgram, Undo] | None
 
-FEASIBILITY = 1e-7
+FEASIBILITY = 1e-6
 ROUNDING = 1e-11
 
 
@@ -32,6 +32,8 @@ class InfeasibleError(Exception):
 
 def reconciled(lower: np.ndarray, upper: np.ndarray) -> Point:
     """Close the ranges that only rounding keeps open or crossed; refuse the truly crossed."""
+    if np.any(lower == np.inf) or np.any(upper == -np.inf):
+        raise InfeasibleError
     size = finite_size(lower)
     width = upper - lower
     if np.any(width < -(FEASIBILITY + 1e-10 * size)):

@@ -1,0 +1,210 @@
+"""A primal-dual interior-point method on a banded program.
+
+Mehrotra's predictor-corrector with Gondzio's centrality correctors. Slacks `s` and their duals
+`z` move by relative amounts, which makes the ratio test one minimum.
+"""
+
+from __future__ import annotations
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from pypsa_hub.solve.lp.arrays import Answer, Point
+from pypsa_hub.solve.lp.layout import Layout, lay_out
+from pypsa_hub.solve.lp.newton import NewtonSystem
+from pypsa_hub.solve.lp.scaling import scale
+from pypsa_hub.solve.program import LinearProgram, LpStatus
+
+MOST_ITERATIONS = 400
+# Give up when this many iterations have not halved the distance from an answer.
+PATIENCE = 30
+SHARPENING_ITERATIONS = 4
+# In the program's own units, and well inside what the final check allows.
+ROW_TOLERANCE = 2e-7
+# Beyond these, dense arithmetic on the band loses to a general sparse factorisation.
+WIDEST = 700
+MOST_ENTRIES = 2e8
+
+
+class _Direction(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    s: np.ndarray
+    z: np.ndarray
+    primal_step: float
+    dual_step: float
+
+
+def _longest_step(relative_change: np.ndarray) -> float:
+    return 1 / max(1.0, -relative_change.min())
+
+
+class _Barrier:
+    def __init__(self, layout: Layout, row_tolerance: np.ndarray, slack_tolerance: float):
+        self.layout, self.system = layout, NewtonSystem(layout)
+        self.a, self.g = layout.equalities, layout.inequalities
+        self.a_transposed, self.g_transposed = self.a.T, self.g.T
+        self.row_tolerance, self.slack_tolerance = row_tolerance, slack_tolerance
+        # A corrector costs one more solve, which pays where a factorisation costs many.
+        self.correctors = 1 if layout.bandwidth + layout.border < 20 else 3
+        # Start near the limits that are small; a huge limit says little about where x lies.
+        weight = 1 / (1 + np.abs(layout.floor)) ** 2
+        self.system.factorise(weight)
+        self.x = self.system.solve(self.g_transposed @ (weight * layout.floor), layout.target)[0]
+        self.s = np.maximum(np.abs(self.g @ self.x - layout.floor), 1)
+        self.y, self.z = np.zeros(layout.target.size), 1 / self.s
+        self.measure()
+
+    def measure(self) -> None:
+        layout = self.layout
+        self.priced = self.a_transposed @ self.y + self.g_transposed @ self.z
+        self.dual_miss = layout.cost - self.priced
+        self.row_miss = layout.target - self.a @ self.x
+        self.slack_miss = layout.floor + self.s - self.g @ self.x
+        self.products = self.s * self.z
+        size = np.abs(self.x)
+        self.reach = 1 + size.max()
+        turnover = 1e-3 + np.abs(layout.cost) @ size
+        self.gap = self.products.sum() / turnover
+        self.dual_error = np.abs(self.dual_miss) @ (1e-3 + size) / turnover
+        self.primal_error = max(
+            self.row_error(self.row_miss),
+            (np.abs(self.slack_miss) - 1e-14 * self.s).max() / self.slack_tolerance,
+        )
+
+    def row_dual(self) -> np.ndarray:
+        return self.layout.row_dual(self.y, self.z)
+
+    def row_error(self, miss: np.ndarray) -> float:
+        return (np.abs(miss) / (self.row_tolerance + 1e-15 * self.reach)).max(initial=0)
+
+    def verdict(self, tolerance: float) -> LpStatus | None:
+        """Infeasible and unbounded are only suspicions, which the caller must prove."""
+        if self.gap <= tolerance and self.primal_error <= 1 and self.dual_error <= 10 * tolerance:
+            return "optimal"
+        dual_objective = self.layout.target @ self.y + self.layout.floor @ self.z
+        if self.primal_error > 1 and dual_objective > 1e3 * self.reach * np.abs(self.priced).sum():
+            return "infeasible"
+        return "unbounded" if self.reach > 1e9 and self.dual_error > tolerance else None
+
+    def direction(self, aim: np.ndarray | float) -> _Direction:
+        """The Newton step that changes each product `s * z` by the share `aim` of itself."""
+        pull = self.lag + aim
+        pull *= self.z
+        dx, minus_dy = self.system.solve(self.g_transposed @ pull - self.dual_miss, self.row_miss)
+        ds = self.g @ dx
+        ds /= self.s
+        ds -= self.lag
+        dz = np.subtract(aim, ds, out=pull)
+        return _Direction(dx, -minus_dy, ds, dz, _longest_step(ds), _longest_step(dz))
+
+    def refined(self, move: _Direction) -> _Direction:
+        """Solve once more for what rounding and regularisation made the step miss."""
+        priced = self.a_transposed @ move.y + self.g_transposed @ (self.z * move.z)
+        dx, minus_dy = self.system.solve(priced - self.dual_miss, self.row_miss - self.a @ move.x)
+        change = self.g @ dx / self.s
+        ds, dz = move.s + change, move.z - change
+        steps = _longest_step(ds), _longest_step(dz)
+        return _Direction(move.x + dx, move.y - minus_dy, ds, dz, *steps)
+
+    def products_after(self, move: _Direction, further: float = 0) -> np.ndarray:
+        primal, dual = min(1, move.primal_step + further), min(1, move.dual_step + further)
+        result = move.s + 1 / primal
+        result *= move.z + 1 / dual
+        result *= self.products
+        result *= primal * dual
+        return result
+
+    def corrected_direction(self) -> _Direction:
+        move = self.direction(-1.0)
+        mean = self.products.mean()
+        centre = mean * min(0.3, (self.products_after(move).mean() / mean) ** 3)
+        aim = centre / self.products
+        aim -= move.s * move.z
+        aim -= 1
+        move = self.direction(aim)
+        for _ in range(self.correctors):
+            if min(move.primal_step, move.dual_step) > 0.7:
+                break
+            trial = self.products_after(move, further=0.2)
+            push = np.clip(trial, 0.1 * centre, 10 * centre)
+            push -= trial
+            np.maximum(push, -10 * centre, out=push)
+            push /= self.products
+            aim += push
+            better = self.direction(aim)
+            if better.primal_step + better.dual_step < 1.01 * (move.primal_step + move.dual_step):
+                break
+            move = better
+        return self.refined(move) if self.gap < 1e-6 else move
+
+    def advance(self) -> None:
+        self.system.factorise(self.z / self.s)
+        self.lag = self.slack_miss / self.s
+        move = self.corrected_direction()
+        margin = np.clip(min(move.primal_step, move.dual_step), 0.9, 0.99999)
+        primal, dual = margin * move.primal_step, margin * move.dual_step
+        self.x, self.y = self.x + primal * move.x, self.y + dual * move.y
+        self.s *= 1 + primal * move.s
+        self.z *= 1 + dual * move.z
+        self.measure()
+
+    def is_sharp(self) -> bool:
+        """Whether every limit that holds x is met so closely that x can be snapped onto it."""
+        return bool(np.all(self.s[self.s < self.z] < self.slack_tolerance))
+
+
+def _sharpened(barrier: _Barrier, tolerance: float, deadline: float) -> Point:
+    """Go on for a few iterations, so that what is off can be reported as exactly off.
+
+    This close to the optimum each one gains several digits, until rounding takes over.
+    """
+    best = barrier.x, barrier.row_dual()
+    for _ in range(SHARPENING_ITERATIONS):
+        if barrier.is_sharp() or barrier.gap < 1e-15 or time.monotonic() > deadline:
+            break
+        barrier.advance()
+        if barrier.verdict(tolerance) == "optimal":
+            best = barrier.x, barrier.row_dual()
+    return best
+
+
+def _iterate(barrier: _Barrier, tolerance: float, deadline: float) -> LpStatus:
+    record, since = np.full(3, np.inf), 0
+    for _ in range(MOST_ITERATIONS):
+        if status := barrier.verdict(tolerance):
+            return status
+        errors = np.array([barrier.gap, barrier.dual_error, barrier.primal_error])
+        errors = np.maximum(errors, [tolerance, tolerance, 1])
+        halved = errors < record / 2
+        record, since = np.where(halved, errors, record), 0 if halved.any() else since + 1
+        # Rounding can stop the last digits: an answer this close is still worth checking.
+        if since > 3 and barrier.verdict(max(tolerance, 1e-7)) == "optimal":
+            return "optimal"
+        if since > PATIENCE or not np.isfinite(errors).all() or time.monotonic() > deadline:
+            break
+        barrier.advance()
+    return "stopped"
+
+
+def solve_banded(program: LinearProgram, tolerance: float, deadline: float) -> Answer | None:
+    """The last iterate and what it suggests, or None where the program does not suit a band."""
+    scaled = scale(program)
+    layout = lay_out(scaled.program)
+    width = layout.bandwidth + layout.border
+    if width > WIDEST or width * layout.band_rows > MOST_ENTRIES or not layout.floor.size:
+        return None
+    row_tolerance = ROW_TOLERANCE / scaled.row_unit[layout.equality_source]
+    try:
+        with np.errstate(all="ignore"):
+            barrier = _Barrier(layout, row_tolerance, ROW_TOLERANCE / np.median(scaled.x_unit))
+            status = _iterate(barrier, tolerance, deadline)
+            x, dual = barrier.x, barrier.row_dual()
+            if status == "optimal":
+                x, dual = _sharpened(barrier, tolerance, deadline)
+    except FloatingPointError:
+        return None
+    x = x[layout.column_position] * scaled.x_unit
+    return Answer(status, x, dual * scaled.dual_unit, "banded")
