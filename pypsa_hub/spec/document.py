@@ -1,0 +1,132 @@
+"""A YAML file as plain data that remembers the line of every key."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from pypsa_hub.errors import InputError, Problem, suggest
+from pypsa_hub.spec.yaml_text import KeyPath, parse_yaml, read_text
+
+# Under these keys a path may only lead through names that exist: anything else is a typo.
+_NAMED_SECTIONS = ("assets", "places")
+
+
+@dataclass(frozen=True)
+class Document:
+    """The content of a hub, study or site file. Relative paths in it start at `folder`."""
+
+    data: dict[str, Any]
+    file: str | None = None
+    folder: Path = field(default_factory=Path.cwd)
+    lines: Mapping[KeyPath, int] = field(default_factory=dict)
+    checksum: str | None = None
+    changed: tuple[KeyPath, ...] = ()
+
+    def was_changed(self, path: Sequence[str | int]) -> bool:
+        return any(tuple(path[: len(changed)]) == changed for changed in self.changed)
+
+    def problem(self, path: Sequence[str | int], cause: str, remedy: str = "") -> Problem:
+        """A problem at `path`, on the line of its nearest key that the file holds."""
+        key = ".".join(str(part) for part in path) or None
+        if self.was_changed(path):
+            return Problem(cause, remedy, self.file, None, f"{key} (as set)")
+        known = (self.lines.get(tuple(path[:end])) for end in range(len(path), -1, -1))
+        return Problem(cause, remedy, self.file, next(filter(None, known), None), key)
+
+    def with_values(self, values: Mapping[str, Any] | None) -> Document:
+        """A copy in which each dotted path holds the given value. None removes the key."""
+        if not values:
+            return self
+        data = copy_containers(self.data)
+        changed, problems = list(self.changed), []
+        for dotted, value in values.items():
+            try:
+                changed.append(self._assign(data, str(dotted), copy_containers(value)))
+            except InputError as error:
+                problems.extend(error.problems)
+        if problems:
+            raise InputError(*problems)
+        return replace(self, data=data, changed=tuple(changed))
+
+    def _assign(self, data: dict[str, Any], dotted: str, value: Any) -> KeyPath:
+        node: Any = data
+        path: list[str | int] = []
+        rest = dotted.split(".")
+        if not all(rest):
+            remedy = "Write it as in assets.wind.capacity."
+            raise InputError(Problem("this is not a path of keys", remedy, self.file, key=dotted))
+        while True:
+            key, rest = self._next_key(node, rest, dotted)
+            path.append(key)
+            if not rest:
+                break
+            if isinstance(node, dict) and not isinstance(node.get(key), dict | list):
+                if key not in node and len(path) == 2 and path[0] in _NAMED_SECTIONS:
+                    cause = f"there is no '{key}' under {path[0]}"
+                    raise InputError(Problem(cause, suggest(key, node), self.file, key=dotted))
+                node[key] = {}
+            node = node[key]
+        if value is None and isinstance(node, dict):
+            if key not in node and len(path) == 2 and path[0] in _NAMED_SECTIONS:
+                cause = f"there is no '{key}' to remove"
+                raise InputError(Problem(cause, suggest(key, node), self.file, key=dotted))
+            node.pop(key, None)
+        else:
+            node[key] = value
+        return tuple(path)
+
+    def _next_key(self, node: Any, parts: list[str], dotted: str) -> tuple[Any, list[str]]:
+        if isinstance(node, list) and parts[0].isdecimal() and int(parts[0]) < len(node):
+            return int(parts[0]), parts[1:]
+        if not isinstance(node, dict):
+            cause = f"'{parts[0]}' is neither a key nor a position there"
+            raise InputError(Problem(cause, "Set the whole value.", self.file, key=dotted))
+        # A name may itself hold dots, so the longest key that exists wins.
+        spelled = {str(key): key for key in node}
+        for end in range(len(parts), 0, -1):
+            if (name := ".".join(parts[:end])) in spelled:
+                return spelled[name], parts[end:]
+        return parts[0], parts[1:]
+
+
+def copy_containers(value: Any) -> Any:
+    """Copy mappings and lists so that no two places share one. Arrays are kept as they are."""
+    if isinstance(value, Mapping) and not hasattr(value, "dims"):
+        return {key: copy_containers(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [copy_containers(item) for item in value]
+    return copy.copy(value) if isinstance(value, set) else value
+
+
+def read_document(source: str | Path | Mapping[str, Any] | Document) -> Document:
+    """Read a YAML file, or take a mapping of the same shape."""
+    if isinstance(source, Document):
+        return source
+    if isinstance(source, Mapping):
+        return Document(copy_containers(source))
+    text, content = read_text(Path(source))
+    data, lines = parse_yaml(text, str(source))
+    if not isinstance(data, dict):
+        cause = "the file is empty" if data is None else "the file is not a mapping of keys"
+        remedy = "`pypsa-hub init DIR` writes a file to start from."
+        raise InputError(Problem(cause, remedy, str(source), 1))
+    folder = Path(source).resolve().parent
+    return Document(data, str(source), folder, lines, hashlib.sha256(content).hexdigest())
+
+
+def parse_settings(settings: Sequence[str]) -> dict[str, Any]:
+    """Turn `--set PATH=VALUE` arguments into paths and values. Each value is YAML."""
+    values: dict[str, Any] = {}
+    for setting in settings:
+        path, equals, text = setting.partition("=")
+        if not equals or not path.strip():
+            remedy = 'Write PATH=VALUE, as in --set assets.wind.capacity="2 GW".'
+            raise InputError(Problem("this is not a setting", remedy, key=f"--set {setting}"))
+        values.pop(path.strip(), None)
+        values[path.strip()] = parse_yaml(text, f"--set {path}")[0]
+    return values

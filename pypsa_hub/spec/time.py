@@ -1,0 +1,75 @@
+"""The `time` section: the horizon that is dispatched."""
+
+from __future__ import annotations
+
+import calendar
+import datetime
+from typing import Annotated, Any, Self
+
+import pandas as pd
+from pydantic import Field, ValidationInfo, model_validator
+
+from pypsa_hub import limits
+from pypsa_hub.spec.fields import Parsed, quantity
+from pypsa_hub.spec.section import Context, Invalid, Section
+
+_FIRST_YEAR, _LAST_YEAR = 1900, 2200
+
+
+def _parse_start(value: Any, _: Context) -> pd.Timestamp:
+    try:
+        start = pd.Timestamp(datetime.datetime.fromisoformat(str(value)))
+    except ValueError:
+        remedy = "Write year-month-day, as in 2023-01-01 or 2023-01-01 06:00."
+        raise Invalid(f"{value!r} is not a date", remedy) from None
+    if not _FIRST_YEAR <= start.year <= _LAST_YEAR:
+        raise Invalid(f"{value} is out of range", f"Use {_FIRST_YEAR} to {_LAST_YEAR}.")
+    return start.tz_convert(None) if start.tz else start
+
+
+class Horizon(Section):
+    """The horizon, in UTC. Yearly figures are its totals x 8760 / hours."""
+
+    year: Annotated[int, Field(ge=_FIRST_YEAR, le=_LAST_YEAR)] | None = None
+    """A whole calendar year. With `hours`, its first hours."""
+    start: Annotated[pd.Timestamp, Parsed(_parse_start, {"type": "string"})] | None = None
+    """The first hour, where `year` is not given."""
+    hours: Annotated[float, quantity("h", positive=True, high=limits.HOURS)] | None = None
+    """The horizon's length."""
+    step: Annotated[float, quantity("h", positive=True, high=limits.HOURS)] = 1.0
+    """The length of one step. Finer series are averaged."""
+
+    @model_validator(mode="after")
+    def _check(self, info: ValidationInfo) -> Self:
+        if (self.year is None) == (self.start is None) or (self.start and not self.hours):
+            remedy = "Write {year: 2023} or {start: 2023-01-01, hours: 168}."
+            raise Invalid("the horizon needs either `year`, or `start` and `hours`", remedy)
+        steps = self.length / self.step
+        if abs(steps - round(steps)) > 1e-6 or round(steps) == 0:
+            cause = f"{self.length:g} hours are not a whole number of steps of {self.step:g} h"
+            raise Invalid(cause, "Choose a step that divides the horizon.", "step")
+        if steps > limits.STEPS:
+            cause = f"{steps:,.0f} steps are more than the limit of {limits.STEPS:,}"
+            raise Invalid(cause, "Use a longer step or a shorter horizon.", "step")
+        if isinstance(info.context, Context):
+            info.context.horizon = self
+        return self
+
+    @property
+    def length(self) -> float:
+        """In hours."""
+        return self.hours or (8784.0 if calendar.isleap(self.year or 1) else 8760.0)
+
+    @property
+    def steps(self) -> int:
+        return round(self.length / self.step)
+
+    @property
+    def step_length(self) -> pd.Timedelta:
+        return pd.Timedelta(milliseconds=round(self.step * 3_600_000))
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """The start of each step."""
+        first = self.start or pd.Timestamp(year=self.year or 0, month=1, day=1)
+        return pd.date_range(first, periods=self.steps, freq=self.step_length, unit="ns")
