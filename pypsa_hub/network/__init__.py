@@ -1,0 +1,1 @@
+"""Writing a hub into a pypsa.Network, and reading numbers back out of one."""

@@ -1,0 +1,69 @@
+"""Put a draft's components into a network."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypsa_hub.network.draft import Draft
+from pypsa_hub.network.records import store_hub
+
+_ORDER = ("Bus", "Generator", "Load", "Link", "Store", "StorageUnit")
+
+
+def commit(draft: Draft, n: Any, onto_snapshots: Callable[[np.ndarray], np.ndarray]) -> None:
+    """`onto_snapshots` turns a series of the draft into one value for each of `n.snapshots`."""
+    carriers = {attrs["carrier"] for attrs in draft.components.values()}
+    n.add("Carrier", sorted(carriers - set(n.c["Carrier"].static.index.get_level_values(-1))))
+    for component in _ORDER:
+        rows = {
+            ref.name: attrs for ref, attrs in draft.components.items() if ref.component == component
+        }
+        if rows:
+            _add(n, component, rows, onto_snapshots)
+    store_hub(n, draft.record)
+
+
+def _add(
+    n: Any,
+    component: str,
+    rows: dict[str, dict[str, Any]],
+    onto_snapshots: Callable[[np.ndarray], np.ndarray],
+) -> None:
+    static: dict[str, dict[str, Any]] = {}
+    dynamic: dict[str, dict[str, np.ndarray]] = {}
+    for name, attrs in rows.items():
+        for attr, value in attrs.items():
+            if isinstance(value, np.ndarray) and (value != value.flat[0]).any():
+                dynamic.setdefault(attr, {})[name] = onto_snapshots(value)
+            else:
+                plain = value.flat[0].item() if isinstance(value, np.ndarray) else value
+                static.setdefault(attr, {})[name] = plain
+
+    defaults = n.c[component].defaults["default"]
+    columns = {}
+    for attr, values in static.items():
+        is_text = isinstance(next(iter(values.values())), str)
+        if attr in defaults.index:
+            columns[attr] = [values.get(name, defaults[attr]) for name in rows]
+        elif is_text:
+            columns[attr] = [values.get(name, "") for name in rows]
+        else:  # floats throughout, since netCDF cannot save booleans mixed with gaps
+            blank = 1.0 if attr.startswith("efficiency") else np.nan
+            columns[attr] = [float(values.get(name, blank)) for name in rows]
+    n.add(component, list(rows), **columns)
+
+    tables = n.c[component]
+    for attr, values in static.items():
+        if attr not in defaults.index and isinstance(next(iter(values.values())), str):
+            tables.static[attr] = tables.static[attr].fillna("")
+    for attr, series in dynamic.items():
+        frame = pd.DataFrame(series, index=n.snapshots).rename_axis(columns="name")
+        if n.has_scenarios:
+            frame = pd.concat(dict.fromkeys(n.scenarios, frame), names=["scenario"], axis=1)
+        earlier = tables.dynamic.get(attr)
+        has_earlier = earlier is not None and earlier.shape[1]
+        tables.dynamic[attr] = pd.concat([earlier, frame], axis=1) if has_earlier else frame

@@ -1,0 +1,125 @@
+"""What a hub keeps in `n.meta`, so that a saved network alone rebuilds its results."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from pypsa_hub.costs.capital import Capital
+from pypsa_hub.costs.timeline import Timeline
+from pypsa_hub.errors import InputError, Problem
+
+FORMAT = 1
+META_KEY = "pypsa_hub"
+NOMINAL = {"Generator": "p_nom", "Link": "p_nom", "StorageUnit": "p_nom", "Store": "e_nom"}
+
+
+class Ref(NamedTuple):
+    """One PyPSA component, such as `Ref("Link", "export")`."""
+
+    component: str
+    name: str
+
+
+class Charge(BaseModel):
+    """A running cost: the rate in the component's `column`, times its series `on`."""
+
+    part: Ref
+    item: str
+    column: str
+    on: str = "p"
+    years: int | None = None
+
+
+class AssetRecord(BaseModel):
+    type: str
+    places: list[str] = []
+    owners: dict[str, float] = {}
+    parts: dict[str, Ref] = {}
+    capital: dict[str, Capital] = {}
+    charges: list[Charge] = []
+    notes: dict[str, Any] = {}
+
+
+class BusRecord(BaseModel):
+    """A place's bus. `settles_at` is the bus whose price is the onshore price here."""
+
+    place: str
+    carrier: str
+    settles_at: str
+    host: bool = False
+
+
+class Assumption(BaseModel):
+    key: str
+    value: str
+    source: str
+    year: int | None = None
+
+
+class InputRecord(BaseModel):
+    source: str
+    sha256: str | None = None
+    credit: str | None = None
+    synthetic: bool = False
+
+
+class HubRecord(BaseModel):
+    name: str
+    timeline: Timeline
+    settlement: str = "onshore"
+    inflation: float = 0.0
+    loan: tuple[float, float, int] | None = None  # share, real rate, term
+    assets: dict[str, AssetRecord] = {}
+    buses: dict[str, BusRecord] = {}
+    constant: float = 0.0  # yearly cost that no decision changes, and the objective leaves out
+    objective_per_euro: float = 1.0  # what 1 EUR of present value counts in the objective
+    attached: bool = False
+    inputs: dict[str, InputRecord] = {}
+    assumptions: list[Assumption] = []
+    warnings: list[str] = []
+    sections: dict[str, Any] = {}  # copied into the summary
+
+
+class SolveRecord(BaseModel):
+    """How the network was solved. `objective` and `bound` are in PyPSA's terms."""
+
+    objective: float
+    bound: float | None
+    target_gap: float
+    solver: str
+    seconds: dict[str, float] = {}
+
+
+def _meta(n: Any) -> dict[str, Any]:
+    meta = n.meta.get(META_KEY, {"format": FORMAT, "hubs": {}})
+    if meta["format"] > FORMAT:
+        cause = f"the network was written in format {meta['format']}, by a newer pypsa_hub"
+        raise InputError(Problem(cause, "Upgrade pypsa_hub."))
+    return meta
+
+
+def _plain(record: BaseModel) -> Any:
+    # Defaults are left out: they include infinity, which JSON does not have.
+    return json.loads(record.model_dump_json(exclude_defaults=True))
+
+
+def hub_records(n: Any) -> dict[str, HubRecord]:
+    return {name: HubRecord.model_validate(hub) for name, hub in _meta(n)["hubs"].items()}
+
+
+def store_hub(n: Any, record: HubRecord) -> None:
+    meta = _meta(n)
+    n.meta = n.meta | {META_KEY: meta | {"hubs": meta["hubs"] | {record.name: _plain(record)}}}
+
+
+def solve_record(n: Any) -> SolveRecord | None:
+    stored = _meta(n).get("solve")
+    return SolveRecord.model_validate(stored) if stored else None
+
+
+def store_solve(n: Any, record: SolveRecord | None) -> None:
+    if record or META_KEY in n.meta:
+        n.meta = n.meta | {META_KEY: _meta(n) | {"solve": _plain(record) if record else None}}

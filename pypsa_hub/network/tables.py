@@ -1,0 +1,155 @@
+"""A network's data as arrays on the axes (scenario, step, name).
+
+An axis along which a value cannot vary has length 1, so everything broadcasts.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypsa_hub.errors import InputError, Problem
+from pypsa_hub.network.records import NOMINAL
+
+Names = Sequence[str]
+
+
+class Tables:
+    def __init__(self, n: Any, snapshots: pd.Index | None = None) -> None:
+        self.n = n
+        self.snapshots = n.snapshots if snapshots is None else snapshots
+        self.scenarios = list(n.scenarios) if n.has_scenarios else []
+        self.shape = (len(self.scenarios) or 1, len(self.snapshots))
+        chances = n.scenario_weightings["weight"].to_numpy() if self.scenarios else np.ones(1)
+        self.probability = chances[:, None, None]
+
+        has_periods = isinstance(self.snapshots, pd.MultiIndex)
+        self.times = self.snapshots.get_level_values(-1)
+        self.periods = list(self.snapshots.unique(0)) if has_periods else []
+        self.period = np.zeros(len(self.snapshots), dtype=int)
+        if has_periods:
+            self.period = pd.Index(self.periods).get_indexer(self.snapshots.get_level_values(0))
+        self.first = (np.diff(self.period, prepend=-1) != 0)[None, :, None]
+
+        weightings = n.snapshot_weightings.loc[self.snapshots]
+        weight = weightings["objective"].to_numpy(float)
+        self.hours = weightings["stores"].to_numpy(float)[None, :, None]
+        """Each step's length."""
+        self.weight = weight[None, :, None]
+        """Each step's weight in the objective, before its period's."""
+        self.yearly = (weight * 8760 / np.bincount(self.period, weight)[self.period])[None, :, None]
+        """The hours of a year that each step stands for."""
+        self.period_weight = np.ones(max(len(self.periods), 1))
+        if has_periods:
+            self.period_weight = n.investment_period_weightings["objective"][self.periods].values
+
+    def _static(self, component: str) -> pd.DataFrame:
+        return self.n.c[component].static
+
+    def _index(self, names: Names) -> pd.Index:
+        if self.scenarios:
+            return pd.MultiIndex.from_product([self.scenarios, list(names)])
+        return pd.Index(list(names), dtype=object)
+
+    def names(self, component: str) -> list[str]:
+        """The components of a kind that are switched on."""
+        static = self._static(component)
+        active = static.index[static["active"]] if "active" in static else static.index
+        return list(active.get_level_values(-1).unique())
+
+    def having(self, component: str, *columns: str) -> list[str]:
+        """Those for which any of `columns` holds something other than 0, False or nothing."""
+        static = self._static(component)
+        present = static[[column for column in columns if column in static]].astype(object)
+        given = (present.notna() & ~present.isin([0, "", "nan"])).any(axis=1)
+        chosen = set(static.index[given].get_level_values(-1))
+        return [name for name in self.names(component) if name in chosen]
+
+    def static(self, component: str, column: str, names: Names, default: float = 0) -> np.ndarray:
+        static = self._static(component)
+        if column not in static:
+            return np.full((1, 1, len(names)), float(default))
+        given = static[column].reindex(self._index(names))
+        try:
+            values = (given.replace("", np.nan) if given.dtype.kind == "O" else given).astype(float)
+        except (TypeError, ValueError):
+            cause = f"the column '{column}' of {component} holds something that is not a number"
+            raise InputError(Problem(cause, "Use plain numbers in PyPSA's units.")) from None
+        return values.fillna(default).to_numpy().reshape(self.shape[0], 1, len(names))
+
+    def text(self, component: str, column: str, names: Names) -> list[str]:
+        static = self._static(component)
+        if column not in static:
+            return [""] * len(names)
+        values = static[column].reindex(self._index(names)).iloc[: len(names)]
+        return ["" if value is None or str(value) == "nan" else str(value) for value in values]
+
+    def json(self, component: str, column: str, names: Names) -> list[Any]:
+        """A column of JSON text, which is how lists survive saving. None where it is empty."""
+        values = []
+        for name, text in zip(names, self.text(component, column, names), strict=True):
+            try:
+                values.append(json.loads(text) if text else None)
+            except ValueError:
+                cause = f"the column '{column}' does not hold JSON text: {text[:60]}"
+                problem = Problem(cause, "Write it with json.dumps.", key=f"{component} '{name}'")
+                raise InputError(problem) from None
+        return values
+
+    def series(self, component: str, attr: str, names: Names, default: float = 0) -> np.ndarray:
+        """The time series where there is one, and else the static value."""
+        values = np.empty((*self.shape, len(names)))
+        values[:] = self.static(component, attr, names, default)
+        frame = self.n.c[component].dynamic.get(attr)
+        if frame is not None and frame.shape[1]:
+            columns = frame.columns.get_indexer(self._index(names)).reshape(self.shape[0], -1)
+            rows = frame if frame.index.equals(self.snapshots) else frame.loc[self.snapshots]
+            scenario, name = np.nonzero(columns >= 0)
+            values[scenario, :, name] = rows.to_numpy(float).T[columns[scenario, name]]
+        return values
+
+    def has_series(self, component: str, attr: str, name: str) -> bool:
+        frame = self.n.c[component].dynamic.get(attr)
+        return frame is not None and name in frame.columns.get_level_values(-1)
+
+    def active(self, component: str, names: Names) -> np.ndarray:
+        """Whether each has been built and not yet retired."""
+        if not self.periods or component not in NOMINAL:
+            return np.ones((1, self.shape[1], len(names)), dtype=bool)
+        year = np.array(self.periods)[self.period][None, :, None]
+        built = self.static(component, "build_year", names)[:1]
+        life = self.static(component, "lifetime", names, np.inf)[:1]
+        return (built <= year) & (year < built + life)
+
+    def capacity(self, component: str, names: Names) -> np.ndarray:
+        """The capacities of a solved network."""
+        nominal = NOMINAL[component]
+        sized = self.static(component, f"{nominal}_extendable", names) > 0
+        solved = self.static(component, f"{nominal}_opt", names)
+        return np.where(sized, solved, self.static(component, nominal, names))
+
+    def capacity_range(self, component: str, names: Names) -> tuple[np.ndarray, np.ndarray]:
+        nominal = NOMINAL[component]
+        sized = self.static(component, f"{nominal}_extendable", names) > 0
+        fixed = self.static(component, nominal, names)
+        low = self.static(component, f"{nominal}_min", names)
+        high = self.static(component, f"{nominal}_max", names, np.inf)
+        return np.where(sized, low, fixed), np.where(sized, high, fixed)
+
+    def ports(self, component: str, name: str) -> list[tuple[str, str, float]]:
+        """Each bus that a component touches, its series there, and the sign of an injection."""
+        if component == "Link":
+            ports = self.n.c[component].ports
+            buses = [self.text(component, f"bus{port}", [name])[0] for port in ports]
+            return [(bus, f"p{port}", -1.0) for bus, port in zip(buses, ports, strict=True) if bus]
+        sign = float(self.static(component, "sign", [name], 1)[0, 0, 0])
+        return [(self.text(component, "bus", [name])[0], "p", sign)]
+
+    def per_period(self, values: np.ndarray) -> np.ndarray:
+        """Expected yearly totals of a rate on the axes (scenario, step), for each period."""
+        expected = (values * self.probability[..., 0] * self.yearly[..., 0]).sum(axis=0)
+        return np.bincount(self.period, expected, len(self.period_weight))
