@@ -1,1 +1,63 @@
-"""One file a family of linopy constraints, read from the network alone."""
+"""One file a family of linopy constraints, read from the network alone.
+
+Every `define_*(model)` and `audit_*(tables)` function in this package is found by itself.
+"""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pypsa_hub.constraints.findings import Finding
+    from pypsa_hub.constraints.model import HubModel
+
+_FIRST = "part_load"  # the others build on the outputs that it defines
+
+
+@cache
+def _functions(prefix: str) -> list[Callable[..., Any]]:
+    names = sorted((module.name for module in pkgutil.iter_modules(__path__)), key=_FIRST.__ne__)
+    modules = [importlib.import_module(f"{__name__}.{name}") for name in names]
+    return [
+        function
+        for module in modules
+        for name, function in vars(module).items()
+        if name.startswith(prefix) and function.__module__ == module.__name__
+    ]
+
+
+def relaxed_model(n: Any) -> HubModel:
+    """Add every family to `n.model`, with the discrete conditions stated but not enforced."""
+    from pypsa_hub.constraints.model import HubModel
+    from pypsa_hub.network.records import store_solve
+
+    store_solve(n, None)
+    model = HubModel(n)
+    for define in _functions("define_"):
+        define(model)
+    return model
+
+
+def add_constraints(n: Any, snapshots: Any = None) -> None:
+    """Add the hub's constraints, integers included, to the model of a network.
+
+    Use it as `n.optimize(extra_functionality=add_constraints)`, or call it from your own
+    function. It reads only the network, so it works on links and stores made by hand.
+    """
+    from pypsa_hub.constraints.integers import make_exact
+
+    model = relaxed_model(n)
+    model.publish()
+    make_exact(model)
+
+
+def audit(n: Any) -> list[Finding]:
+    """Check a solved network against the physics, from its flows and not from its model."""
+    from pypsa_hub.network.tables import Tables
+
+    tables = Tables(n)
+    return [found for check in _functions("audit_") for found in check(tables)]

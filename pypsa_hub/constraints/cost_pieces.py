@@ -1,0 +1,44 @@
+"""Capital costs that are not proportional: a fixed part, economies of scale, stepped sizes.
+
+The column `cost_pieces` lists straight pieces as [low, high, constant, slope]. One applies.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pypsa_hub.constraints.discrete import Exclusive
+from pypsa_hub.constraints.integers import option_names
+from pypsa_hub.constraints.model import HubModel
+from pypsa_hub.constraints.stacks import padded
+from pypsa_hub.network.records import NOMINAL
+
+
+def define_cost_pieces(model: HubModel) -> None:
+    for component in NOMINAL:
+        if names := model.tables.having(component, "cost_pieces"):
+            _choose_piece(model, component, names)
+
+
+def _choose_piece(model: HubModel, component: str, names: list[str]) -> None:
+    table = padded(model.tables.json(component, "cost_pieces", names))
+    count, exists = table.shape[1], ~np.isnan(table[..., 0]).ravel()
+    low, high, constant, slope = np.nan_to_num(table).reshape(-1, 4).T
+    pieces = option_names(names, count)
+    # Shares of each piece, and of its two ends, keep every variable between 0 and 1.
+    share = model.add_variable(f"{component}_piece", pieces, over="design", upper=1, where=exists)
+    top = model.add_variable(
+        f"{component}_piece_top", pieces, over="design", upper=1, where=exists & (high > low)
+    )
+    size = low * share + (high - low) * top
+    model.require(f"{component}-piece-one", names, share.fold(count) - 1, "=")
+    model.require(f"{component}-piece-top", pieces, top - share, "<=", top.has_variables)
+    model.require(
+        f"{component}-piece-size", names, size.fold(count) - model.capacity(component, names), "="
+    )
+    model.add_capital_cost(component, names, (constant * share + slope * size).fold(count))
+    order = np.tile(np.arange(count, dtype=float), (len(names), 1))
+    limit = np.ones((1, 1, len(names)))
+    model.exclusives.append(
+        Exclusive(f"{component}_piece", names, share, 1, limit, (order,), per_step=False)
+    )
