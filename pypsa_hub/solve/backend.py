@@ -1,0 +1,69 @@
+"""The solvers behind the strategy, and its clock."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pypsa_hub.errors import InputError, Problem, suggest
+from pypsa_hub.solve.lp import solve_lp
+from pypsa_hub.solve.milp import solve_milp
+from pypsa_hub.solve.other_solvers import solve_by_linopy
+from pypsa_hub.solve.program import LinearProgram, LpSolution
+
+_OWN = ("auto", "piqp", "highs")
+
+
+@dataclass
+class Backend:
+    solver: str = "auto"
+    deadline: float = math.inf
+    used: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.solver not in _OWN:
+            from linopy import available_solvers
+
+            if self.solver not in available_solvers:
+                remedy = suggest(self.solver, [*_OWN, *available_solvers])
+                raise InputError(Problem(f"the solver '{self.solver}' is not installed", remedy))
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def lp(self, program: LinearProgram) -> LpSolution:
+        if self.seconds_left <= 0:
+            return self._stopped(program)
+        if self.solver in _OWN:
+            solution = solve_lp(program, time_limit=self.seconds_left, method=self.solver)  # type: ignore[arg-type]
+        else:
+            solution = solve_by_linopy(program, None, self.solver, self.seconds_left, 0.0)
+        self.used.append(solution.solver)
+        return solution
+
+    def milp(
+        self,
+        program: LinearProgram,
+        integer: np.ndarray,
+        gap: float,
+        start: np.ndarray | None = None,
+        nodes: int | None = None,
+    ) -> LpSolution:
+        """To an absolute `gap`. A tenth of the time is kept for cleaning up the answer."""
+        if self.seconds_left <= 0:
+            return self._stopped(program)
+        seconds = 0.9 * self.seconds_left
+        if self.solver in _OWN:
+            solution = solve_milp(program, integer, seconds, gap, start, nodes)
+        else:
+            solution = solve_by_linopy(program, integer, self.solver, seconds, gap)
+        self.used.append(solution.solver)
+        return solution
+
+    def _stopped(self, program: LinearProgram) -> LpSolution:
+        x, duals = np.full(len(program.cost), np.nan), np.zeros(len(program.row_lower))
+        return LpSolution("stopped", x, duals, math.inf, -math.inf, self.solver)

@@ -1,0 +1,54 @@
+"""Splitting a design decision in two."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pypsa_hub.constraints.discrete import Exclusive
+from pypsa_hub.constraints.linear import ABSENT
+from pypsa_hub.solve.problem import Problem, with_bounds
+from pypsa_hub.solve.program import LinearProgram
+
+
+def split_options(exclusive: Exclusive, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two sets of options, of which one must be zero, and both of which `x` uses."""
+    weights = exclusive.weights(x)
+    order = np.arange(weights.shape[-1])
+    used = weights > 1e-7 * weights.sum(-1, keepdims=True)
+    first, last = used.argmax(-1), len(order) - 1 - used[..., ::-1].argmax(-1)
+    middle = (weights * order).sum(-1) / weights.sum(-1).clip(1e-300)
+    if exclusive.span == 1:
+        cut = np.floor(middle).clip(first, last - 1)[..., None]
+        below, above = order <= cut, order > cut
+    else:
+        cut = middle.round().clip(first + 1, last - 1)[..., None]
+        below, above = order < cut, order > cut
+    exists = exclusive.labels != ABSENT
+    return below & exists, above & exists
+
+
+def branch_on_design(
+    problem: Problem, program: LinearProgram, x: np.ndarray
+) -> list[LinearProgram]:
+    """The two halves of the most blended design decision; none if all are made."""
+    best, halves = 0.0, []
+    for exclusive in problem.model.exclusives:
+        if not exclusive.per_step:
+            blend = (
+                exclusive.excess(x)
+                / exclusive.weights(x).sum(-1).clip(1e-300)
+                * exclusive.violated(x)
+            )
+            if blend.max() > best:
+                best, at = blend.max(), np.unravel_index(blend.argmax(), blend.shape)
+                sides = [exclusive.labels[at][side[at]] for side in split_options(exclusive, x)]
+                halves = [with_bounds(program, side, upper=0.0) for side in sides]
+    whole = np.flatnonzero(problem.integer & (problem.program.step < 0))
+    fraction = np.abs(x[whole] - x[whole].round())
+    if fraction.max(initial=0.0) > max(best, 1e-6):
+        column = whole[[fraction.argmax()]]
+        halves = [
+            with_bounds(program, column, upper=np.floor(x[column])),
+            with_bounds(program, column, lower=np.ceil(x[column])),
+        ]
+    return halves

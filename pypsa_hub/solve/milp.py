@@ -1,0 +1,61 @@
+"""Branch and cut by HiGHS."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from pypsa_hub.solve.program import LinearProgram, LpSolution, LpStatus
+
+
+def solve_milp(
+    program: LinearProgram,
+    integer: np.ndarray,
+    seconds: float,
+    gap: float,
+    start: np.ndarray | None = None,
+    nodes: int | None = None,
+) -> LpSolution:
+    """The best point that was found, without duals. Its `x` is NaN if there is none."""
+    import highspy
+
+    highs = highspy.Highs()
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": float(gap)}
+    options |= {"time_limit": float(seconds)} if math.isfinite(seconds) else {}
+    options |= {"mip_max_nodes": nodes} if nodes else {}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    matrix = program.matrix
+    highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        integer.astype(np.int32),
+    )
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.run()
+
+    info, ended = highs.getInfo(), highs.getModelStatus()
+    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    x = np.array(highs.getSolution().col_value) if found else np.full(matrix.shape[1], np.nan)
+    objective = info.objective_function_value if found else math.inf
+    status: LpStatus = "optimal" if ended == highspy.HighsModelStatus.kOptimal else "stopped"
+    bound = (
+        info.mip_dual_bound if integer.any() else objective if status == "optimal" else -math.inf
+    )
+    if ended == highspy.HighsModelStatus.kInfeasible:
+        status, bound = "infeasible", math.inf
+    return LpSolution(status, x, np.zeros(matrix.shape[0]), objective, bound, "highs-mip")

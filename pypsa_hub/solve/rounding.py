@@ -1,0 +1,161 @@
+"""From a relaxed point to one that obeys every discrete rule: round, fix, solve again."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from pypsa_hub.constraints.discrete import NOISE, Exclusive, Multiple, Restriction
+from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.problem import Problem, Solved, restricted, with_bounds, with_slack
+from pypsa_hub.solve.program import LinearProgram
+
+_OPEN = -1
+_ROUNDS, _REPAIRS = 8, 12
+_ALL_FROM_ROUND = 2  # waste that moves to another hour whenever one is fixed ends here
+
+
+def round_counts(multiple: Multiple, x: np.ndarray) -> np.ndarray:
+    """Carry the rounding error forward in time, so that a store sees about the same totals."""
+    count = multiple.count(x)
+    count = np.where(np.abs(count - count.round()) < 1e-4, count.round(), count)
+    carried = np.floor(count) + np.diff(
+        np.floor((count % 1).cumsum(axis=1) + 0.5), axis=1, prepend=0
+    )
+    return np.where(multiple.steady, np.floor(count + 0.5), carried)
+
+
+@dataclass
+class Pins:
+    """The decisions made so far: whole counts, and chosen options where they are not open."""
+
+    problem: Problem
+    counts: dict[Multiple, np.ndarray] = field(default_factory=dict)
+    choices: dict[Exclusive, np.ndarray] = field(default_factory=dict)
+
+    def copy(self) -> Pins:
+        return Pins(self.problem, dict(self.counts), dict(self.choices))
+
+    def extend(self, x: np.ndarray, everything: bool = False) -> None:
+        eager_done = all(m in self.counts for m in self.problem.multiples if not m.lazy)
+        for multiple in self.problem.multiples:
+            due = not multiple.lazy or everything or (eager_done and multiple.violated(x).any())
+            if due and multiple not in self.counts:
+                self.counts[multiple] = round_counts(multiple, x)
+        for exclusive in self.problem.model.exclusives:
+            chosen = self.choices.get(exclusive, np.full(exclusive.labels.shape[:-1], _OPEN))
+            due = exclusive.violated(x) | everything | (not exclusive.per_step)
+            self.choices[exclusive] = np.where((chosen == _OPEN) & due, exclusive.choice(x), chosen)
+
+    def _barred(self) -> np.ndarray:
+        barred = [
+            exclusive.labels[exclusive.outside(chosen) & (chosen != _OPEN)[..., None]]
+            for exclusive, chosen in self.choices.items()
+        ]
+        return np.concatenate([np.zeros(0, dtype=int), *barred])
+
+    def _rows(self) -> list[Restriction]:
+        return [
+            Restriction(multiple.quantity - count * multiple.unit, 0.0, 0.0, multiple.where)
+            for multiple, count in self.counts.items()
+        ]
+
+    def fixed(self, program: LinearProgram) -> LinearProgram:
+        return restricted(with_bounds(program, self._barred(), upper=0.0), self._rows())
+
+    def elastic(self, program: LinearProgram, penalty: float) -> LinearProgram:
+        """The decisions as wishes, to find out which of them cannot be kept."""
+        cost = program.cost.copy()
+        barred = self._barred()
+        cost[barred] += np.where(
+            program.step[barred] < 0, penalty * self.problem.model.tables.shape[1], penalty
+        )
+        pinned = restricted(replace(program, cost=cost), self._rows())
+        return with_slack(pinned, np.arange(len(program.row_lower), len(pinned.row_lower)), penalty)
+
+    def give_way(self, x: np.ndarray) -> bool:
+        """Move each decision that an elastic solution breaks, the way it is broken."""
+        moved = False
+        for multiple, count in self.counts.items():
+            miss = np.where(multiple.where, multiple.count(x) - count, 0.0)
+            miss = np.where(np.abs(miss) > 10 * NOISE, miss, 0.0)
+            self.counts[multiple] = count + np.sign(miss) * np.ceil(np.abs(miss) - 10 * NOISE)
+            moved |= bool(miss.any())
+        for exclusive, chosen in self.choices.items():
+            barred = exclusive.weights(x) * exclusive.outside(chosen) * (chosen != _OPEN)[..., None]
+            wanted, broken = barred.argmax(-1), barred.sum(-1) > 10 * NOISE
+            toward = np.where(wanted > chosen, wanted - exclusive.span + 1, wanted)
+            if exclusive.span > 1:
+                own = exclusive.choice(x)
+                toward = np.where(own != chosen, own, chosen + np.sign(toward - chosen))
+            self.choices[exclusive] = np.where(broken, toward, chosen)
+            moved |= bool(broken.any())
+        return moved
+
+
+@dataclass(frozen=True, eq=False)
+class Design(Solved):
+    """A point that obeys every rule. `open_program` is its program without the `pins`."""
+
+    open_program: LinearProgram
+    pins: Pins
+
+
+@dataclass
+class Rounder:
+    problem: Problem
+    backend: Backend
+
+    def settle(
+        self, program: LinearProgram, near: Solved | np.ndarray, everything: bool = False
+    ) -> Design | None:
+        """A point of `program` that obeys every rule, if rounding from `near` finds one."""
+        pins = Pins(self.problem)
+        if isinstance(near, Solved) and near.program is program:
+            design = self._rounds(program, pins, near)
+        else:
+            pins.extend(near.x if isinstance(near, Solved) else near, everything)
+            design = self._rounds(program, pins, self._solve(program, pins))
+        for refine in self.problem.model.refiners:
+            if design is not None:
+                refined = refine(design, partial(self._resolve, design))
+                design = refined if isinstance(refined, Design) else None
+        return design
+
+    def _resolve(self, design: Design, restrictions: Sequence[Restriction]) -> Design | None:
+        program, pins = restricted(design.open_program, restrictions), design.pins.copy()
+        pins.choices.clear()
+        return self._rounds(program, pins, self._solve(program, pins))
+
+    def _rounds(self, program: LinearProgram, pins: Pins, point: Solved | None) -> Design | None:
+        for number in range(_ROUNDS):
+            if point is None:
+                break
+            if self.problem.is_discrete_at(point.x):
+                return Design(self.problem, point.program, point.solution, program, pins)
+            pins.extend(point.x, everything=number >= _ALL_FROM_ROUND)
+            point = self._solve(program, pins)
+        return None
+
+    def _solve(self, program: LinearProgram, pins: Pins) -> Solved | None:
+        for _ in range(_REPAIRS):
+            fixed = pins.fixed(program)
+            solution = self.backend.lp(fixed)
+            if solution.status == "optimal":
+                return Solved(self.problem, fixed, solution)
+            if solution.status != "infeasible" or not (pins.counts or pins.choices):
+                break
+            elastic = self.backend.lp(pins.elastic(program, self._penalty()))
+            if elastic.status != "optimal" or not pins.give_way(elastic.x):
+                break
+        return None
+
+    def _penalty(self) -> float:
+        """Per MW and step: far above what any energy is worth."""
+        program, tables = self.problem.program, self.problem.model.tables
+        running = np.abs(program.cost[program.step >= 0]).max(initial=0.0)
+        capital = np.abs(program.cost[list(self.problem.capacities)]).max(initial=0.0)
+        return 10 * max(running, capital / min(tables.shape[1], 100), 1.0)

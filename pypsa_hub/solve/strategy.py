@@ -1,0 +1,150 @@
+"""Solve a network by the fast strategy, and write the answer into it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pypsa_hub import constraints
+from pypsa_hub.constraints.integers import make_exact
+from pypsa_hub.constraints.model import HubModel
+from pypsa_hub.errors import InfeasibleError, InputError, StoppedError
+from pypsa_hub.errors import Problem as InputProblem
+from pypsa_hub.network.logs import quiet
+from pypsa_hub.network.records import SolveRecord, store_solve
+from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.other_solvers import solver_options
+from pypsa_hub.solve.problem import Problem
+from pypsa_hub.solve.search import Search
+from pypsa_hub.solve.stake import stake_of
+from pypsa_hub.solve.ties import settle_ties
+
+DEFAULT_GAP = 0.002
+_TIE_SECONDS = 10.0
+
+
+def build_model(n: Any, extra_functionality: Callable[..., Any] | None = None) -> HubModel:
+    """PyPSA's model of the network with every family added, and nothing yet made integer."""
+    with quiet():
+        n.optimize.create_model(
+            multi_investment_periods=n.has_periods,
+            include_objective_constant=False,
+            consistency_check=False,
+        )
+        model = constraints.relaxed_model(n)
+        if extra_functionality is not None:
+            model.publish()
+            extra_functionality(n, n.model.parameters["snapshots"].to_index())
+    return model
+
+
+def optimize(
+    n: Any,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    solver: str = "auto",
+    extra_functionality: Callable[..., Any] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> SolveRecord:
+    """Solve any network with the hub's constraints, in place, as `n.optimize` would.
+
+    `extra_functionality` adds your own constraints; the hub's are there already. Without a
+    `time_limit` in seconds, the search for the `gap` ends five minutes after the first design.
+    """
+    if not 0 <= gap < math.inf or (time_limit is not None and not time_limit > 0):
+        cause = "the gap cannot be negative, and the time limit must be above 0"
+        raise InputError(InputProblem(cause, "Try --gap 0.002 --time-limit 600."))
+    progress = progress or (lambda _: None)
+    started = time.monotonic()
+    backend = Backend(solver.lower(), started + (time_limit or math.inf))
+    progress("Building the model")
+    model = build_model(n, extra_functionality)
+    built = time.monotonic()
+    with quiet():
+        if _needs_a_general_solver(model):
+            objective, bound = _solve_whole(model, backend)
+        else:
+            objective, bound = _search(model, backend, gap, progress)
+    record = SolveRecord(
+        objective=objective,
+        bound=min(bound, objective) if bound > -math.inf else None,
+        target_gap=gap,
+        solver=", ".join(dict.fromkeys(backend.used)),
+        seconds={"model": built - started, "solve": time.monotonic() - built},
+    )
+    store_solve(n, record)
+    return record
+
+
+def _search(
+    model: HubModel, backend: Backend, gap: float, progress: Callable[[str], None]
+) -> tuple[float, float]:
+    problem = Problem(model)
+    search = Search(problem, backend, gap, stake_of(problem), progress)
+    design = search.run()
+    progress("Settling ties")
+    backend.deadline = max(backend.deadline, time.monotonic() + _TIE_SECONDS)
+    x = settle_ties(design, backend)
+    write_solution(problem, x, design.solution.row_dual)
+    return float(problem.program.cost @ x), search.bound
+
+
+def write_solution(problem: Problem, x: np.ndarray, row_dual: np.ndarray) -> None:
+    """Give the network a point and its duals, as if linopy had found them."""
+    from linopy.constants import Result, Solution, Status
+
+    model = problem.model
+    model.publish(constrained=False)
+    duals = np.zeros(max(con.range[1] for _, con in model.linopy.constraints.items()))
+    duals[problem.row_labels] = row_dual[: len(problem.row_labels)]
+    objective = float(problem.program.cost @ x[: len(problem.program.cost)])
+    solution = Solution(model.completed(x) + 0.0, duals + 0.0, objective)
+    with quiet():
+        model.linopy.assign_result(Result(Status.from_termination_condition("optimal"), solution))
+        _assign(model.n)
+
+
+def _assign(n: Any) -> None:
+    n.optimize.assign_solution()
+    n.optimize.assign_duals()
+    n.optimize.post_processing()
+
+
+def _needs_a_general_solver(model: HubModel) -> bool:
+    """A host network may bring what is not a MILP: a quadratic cost, SOS sets, indicators."""
+    linopy = model.linopy
+    return bool(
+        linopy.is_quadratic
+        or len(linopy.variables.sos)
+        or len(linopy.semi_continuous)
+        or any(con.is_indicator for _, con in linopy.constraints.items())
+    )
+
+
+def _solve_whole(model: HubModel, backend: Backend) -> tuple[float, float]:
+    solver = "highs" if backend.solver in ("auto", "piqp") else backend.solver
+    model.publish()
+    make_exact(model)
+    options = solver_options(
+        solver, backend.seconds_left, 1e-6 if "I" in model.linopy.type else None
+    )
+    try:
+        _, condition = model.linopy.solve(solver_name=solver, log_to_console=False, **options)
+    except ValueError as error:
+        raise InputError(InputProblem(str(error), "Choose another solver.")) from None
+    if condition.startswith(("infeasible", "unbounded")):
+        raise InfeasibleError(
+            f"The network is {condition.replace('_', ' ')}.", condition.split("_")[0]
+        )
+    if condition != "optimal":
+        raise StoppedError(
+            f"{solver} ended with '{condition}'. Allow more time, or use another solver."
+        )
+    _assign(model.n)
+    backend.used.append(solver)
+    return model.linopy.objective.value, model.linopy.objective.value

@@ -1,0 +1,90 @@
+"""Choose on purpose among solutions that are equally good.
+
+An interior solution sits in the middle of every tie: half-used free capacity, a store that never
+empties, power that circles. Among the optimal points this takes the one with the least
+capacity, then the most sales, then the least flow and stock.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from pypsa_hub.constraints.linear import ABSENT, Linear
+from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.problem import Problem, with_columns, with_rows
+from pypsa_hub.solve.program import LinearProgram
+from pypsa_hub.solve.rounding import Design
+
+_SALE, _FLOW, _STOCK = 100.0, 1.0, 1e-3
+_FREE = 1e-7  # a dual this small, against the running costs, holds nothing in place
+_WORSE = 1e-9
+
+
+def settle_ties(design: Design, backend: Backend) -> np.ndarray:
+    """The design's prices stay valid, since the point moves only where no dual objects."""
+    problem, size = design.problem, len(design.problem.program.cost)
+    pins = design.pins.copy()
+    pins.extend(design.x, everything=True)
+    for multiple in design.pins.counts:  # the design's own program holds these already
+        del pins.counts[multiple]
+    solution = backend.lp(_with_tie_costs(problem, pins.fixed(_optimal_face(design))))
+    if solution.status == "optimal":
+        x, cost = solution.x[:size], problem.program.cost
+        no_worse = cost @ x <= design.objective + _WORSE * (np.abs(cost) @ np.abs(x) + 1)
+        if no_worse and problem.is_discrete_at(x):
+            return x
+    return design.x[:size]
+
+
+def _optimal_face(design: Design) -> LinearProgram:
+    program, x, duals = design.program, design.x, design.solution.row_dual
+    running = np.abs(program.cost[program.step >= 0]).max(initial=0.0)
+    threshold = _FREE * max(running, 1.0)
+    activity = program.matrix @ x
+    slack = np.minimum(activity - program.row_lower, program.row_upper - activity)
+    held = (program.row_lower == program.row_upper) | ((np.abs(duals) > threshold) & (slack < 1e-2))
+    room = np.minimum(x - program.lower, program.upper - x)
+    fixed = (np.abs(program.cost - duals @ program.matrix) > threshold) & (room < 1e-2)
+    # A capacity that costs something keeps its size, which also takes the program apart.
+    fixed |= (program.step < 0) & (program.cost != 0)
+    return replace(
+        program,
+        row_lower=np.where(held, activity, np.minimum(program.row_lower, activity)),
+        row_upper=np.where(held, activity, np.maximum(program.row_upper, activity)),
+        lower=np.where(fixed, x, program.lower),
+        upper=np.where(fixed, x, program.upper),
+    )
+
+
+def _with_tie_costs(problem: Problem, program: LinearProgram) -> LinearProgram:
+    model, tables = problem.model, problem.model.tables
+    generators, links = tables.names("Generator"), tables.names("Link")
+    sinks = tables.series("Generator", "p_min_pu", generators) < 0
+    flow = model.variable("Link-p", links)
+    reversible = tables.series("Link", "p_min_pu", links) < 0
+    cost = np.zeros(len(program.cost) + 1)
+    for term in (
+        model.variable("Generator-p", generators) * (_SALE * sinks),
+        model.variable("Store-e", tables.names("Store")) * _STOCK,
+        flow * (_FLOW * ~reversible),
+        *model.tie_costs,
+    ):
+        np.add.at(cost, term.labels, term.coeffs)
+    cost[list(problem.capacities)] = 2 * _SALE * np.prod(tables.shape)
+    return _with_size_costs(replace(program, cost=cost[:-1]), flow.where(reversible))
+
+
+def _with_size_costs(program: LinearProgram, flow: Linear) -> LinearProgram:
+    """Charge for a flow in either direction, by splitting it into two."""
+    columns = flow.labels[flow.labels != ABSENT]
+    count, first = len(columns), len(program.cost)
+    program = with_columns(program, np.full(2 * count, _FLOW), np.tile(program.step[columns], 2))
+    entries = (
+        np.repeat([1.0, -1.0, 1.0], count),
+        (np.tile(np.arange(count), 3), np.concatenate([columns, first + np.arange(2 * count)])),
+    )
+    split = sparse.csr_array(entries, shape=(count, len(program.cost)))
+    return with_rows(program, split, np.zeros(count), np.zeros(count))
