@@ -1,1 +1,53 @@
-"""Offshore wind and hydrogen hubs for PyPSA."""
+"""Offshore wind and hydrogen hubs for PyPSA.
+
+The names here are the public interface. Each is imported when first used, since importing PyPSA
+takes seconds.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from pypsa_hub._version import __version__
+from pypsa_hub.errors import HubError, HubWarning, InfeasibleError, InputError, StoppedError
+
+if TYPE_CHECKING:
+    from pypsa_hub.constraints import add_constraints
+    from pypsa_hub.hub import Hub, load
+    from pypsa_hub.result.result import Result
+    from pypsa_hub.solve.strategy import optimize
+    from pypsa_hub.studies import load_study
+
+_MODULES = {
+    "Hub": "hub",
+    "Result": "result.result",
+    "add_constraints": "constraints",
+    "load": "hub",
+    "load_study": "studies",
+    "optimize": "solve.strategy",
+}
+__all__ = [
+    "Hub",
+    "HubError",
+    "HubWarning",
+    "InfeasibleError",
+    "InputError",
+    "Result",
+    "StoppedError",
+    "__version__",
+    "add_constraints",
+    "load",
+    "load_study",
+    "optimize",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

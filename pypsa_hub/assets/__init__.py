@@ -1,1 +1,22 @@
-"""One file an asset type: its keys, and the components it becomes."""
+"""One file an asset type: its keys, and the components it becomes.
+
+A class here that sets `type` is found by itself; there is no list to add it to.
+"""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from functools import cache
+
+from pypsa_hub.assets.base import Asset
+
+
+@cache
+def asset_types() -> dict[str, type[Asset]]:
+    found = {}
+    for module in pkgutil.iter_modules(__path__):
+        for member in vars(importlib.import_module(f"{__name__}.{module.name}")).values():
+            if isinstance(member, type) and issubclass(member, Asset):
+                found[member.model_fields["type"].default] = member
+    return {name: found[name] for name in sorted(found) if name}

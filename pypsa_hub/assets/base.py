@@ -1,0 +1,193 @@
+"""What every asset type has, and the three methods a new one fills in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pypsa_hub.assets import common_keys
+from pypsa_hub.assets.common_keys import Capacity, LearningStages, Owners, Scale, Sizes
+from pypsa_hub.costs.capital import Capital
+from pypsa_hub.physics.learning import learned_cost
+from pypsa_hub.spec.fields import Length, Name, PlaceName, Share, Years, form_of, quantity
+from pypsa_hub.spec.section import Invalid, Section
+
+if TYPE_CHECKING:
+    from pypsa_hub.network.draft import AssetDraft
+    from pypsa_hub.network.solved import SolvedAsset
+
+UnitCapex = Annotated[float, quantity("EUR/{capacity}", forms={"per_km": ("EUR/{capacity}/km",)})]
+YearlyCost = Annotated[
+    float,
+    quantity(
+        "EUR/{capacity}/year",
+        forms={"share": ("", "1/year"), "per_km": ("EUR/{capacity}/km/year",)},
+    ),
+]
+
+
+class Asset(Section):
+    """The keys of every asset."""
+
+    capacity_unit: ClassVar[str] = "MW"
+    pypsa_carrier: ClassVar[str] = ""
+    """The carrier of its components, as PyPSA-Eur names it."""
+    carries_hydrogen: ClassVar[bool] = False
+    """Whether its quantities may be given by mass."""
+    makes: ClassVar[dict[str, str]] = {}
+    """For each carrier it produces, the key of that series in `flows`."""
+    in_lcoe: ClassVar[bool] = False
+    transports: ClassVar[bool] = False
+    """Whether what it earns between two places is congestion rent."""
+
+    type: str = ""
+    """The asset type."""
+    owner: Owners = Field(default_factory=dict)
+    """A name, a list of equal partners, or a mapping of name to share. The rest is unowned."""
+    technology: Name | None = None
+    """A catalogue entry that supplies defaults for the other keys."""
+    capacity: Annotated[Capacity, common_keys.capacity()] = Capacity.model_construct()
+    """A quantity is fixed, and `{min, max}` is sized. Left out, it is sized without a limit."""
+    capex: UnitCapex = 0.0
+    """Capital per unit of capacity."""
+    capex_per_km: Annotated[float, quantity("EUR/{capacity}/km")] = 0.0
+    """Further capital per unit of capacity and km of length."""
+    fixed_capex: Annotated[float, quantity("EUR")] = 0.0
+    """Capital that is paid once if any capacity is built."""
+    fixed_capex_per_km: Annotated[float, quantity("EUR/km")] = 0.0
+    """The same, per km of length."""
+    scale: Scale | None = None
+    """Economies of scale on `capex`."""
+    sizes: Sizes = ()
+    """The only capacities on offer, each with its capital in EUR or EUR/km."""
+    learning: LearningStages = ()
+    """A learning curve on the capital, or several applied in turn."""
+    grant: Share = 0.0
+    """The share of the first capital that a subsidy pays."""
+    fixed_om: YearlyCost = 0.0
+    """Per unit of capacity and year, or a percentage of the capital."""
+    fee: Annotated[float, quantity("EUR/{capacity}/year")] = 0.0
+    """A yearly fee per unit of capacity, such as for the grid connection."""
+    variable_om: Annotated[float, quantity("EUR/MWh")] = 0.0
+    """Per MWh of the main flow."""
+    lifetime: Years | None = None
+    """After this many years it is bought again, unless the project has ended."""
+    build_year: int | None = None
+    """With investment periods: the year it is built. Left out, it is there from the start."""
+    replace: bool = True
+    """With investment periods: false retires it at the end of its `lifetime`."""
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        if self.sizes and self.capacity.min > self.sizes[-1][0]:
+            cause = f"no size holds {self.capacity.min:g} {self.capacity_unit}"
+            raise Invalid(cause, "Add a larger size, or lower the capacity.", "sizes")
+        return self
+
+    @classmethod
+    def takes_mass(cls, keys: Mapping[str, Any]) -> bool:
+        return cls.carries_hydrogen or keys.get("carrier") == "hydrogen"
+
+    @property
+    def places(self) -> list[str]:
+        return []
+
+    @property
+    def size(self) -> tuple[float, float]:
+        largest = self.sizes[-1][0] if self.sizes else math.inf
+        return self.capacity.min, min(self.capacity.max, largest)
+
+    def length_km(self, draft: AssetDraft) -> float:
+        draft.refuse(None, f"a {self.type} has no length", "Remove its costs per km.")
+
+    def capital(self, draft: AssetDraft) -> Capital:
+        """The common cost keys as one `Capital`."""
+
+        def by_length(value: float, per_km: bool = False) -> float:
+            is_per_km = value and (per_km or form_of(value) == "per_km")
+            return value * self.length_km(draft) if is_per_km else float(value)
+
+        learned = math.prod(learned_cost(1.0, stage.rate, stage.growth) for stage in self.learning)
+        om_is_share = form_of(self.fixed_om) == "share"
+        return self.service().model_copy(
+            update={
+                "unit_cost": learned * (by_length(self.capex) + by_length(self.capex_per_km, True)),
+                "fixed_cost": learned
+                * (self.fixed_capex + by_length(self.fixed_capex_per_km, True)),
+                "reference": self.scale.reference if self.scale else 1.0,
+                "exponent": self.scale.exponent if self.scale else 1.0,
+                "steps": tuple((size, learned * by_length(cost)) for size, cost in self.sizes),
+                "unit_om": 0.0 if om_is_share else by_length(self.fixed_om),
+                "om_share": float(self.fixed_om) if om_is_share else 0.0,
+                "unit_fee": self.fee,
+                "grant_share": self.grant,
+            }
+        )
+
+    def service(self) -> Capital:
+        """A `Capital` with this asset's years of service and no costs."""
+        return Capital(lifetime=self.lifetime, replace=self.replace, build_year=self.build_year)
+
+    def check_with(self, name: str, assets: Mapping[str, Asset]) -> Iterator[Invalid]:
+        """What is wrong between this asset and the others."""
+        return iter(())
+
+    def build(self, draft: AssetDraft) -> None:
+        """Add the asset's components and costs."""
+        raise NotImplementedError
+
+    @classmethod
+    def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
+        """Columns of flows.csv: "" is the main flow, and any other key becomes `NAME.key`."""
+        raise NotImplementedError
+
+    @classmethod
+    def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
+        """Further entries for the asset in summary.json."""
+        return {}
+
+
+class LocalAsset(Asset):
+    """An asset at one place."""
+
+    at: PlaceName
+    """The place."""
+
+    @property
+    def places(self) -> list[str]:
+        return [self.at]
+
+
+class Connection(Asset):
+    """An asset from one place to another."""
+
+    start: PlaceName = Field(alias="from")
+    """Where a positive flow enters."""
+    end: PlaceName = Field(alias="to")
+    """Where it arrives."""
+    length: Length | None = None
+    """Left out, it is the distance between the places' coordinates."""
+
+    @model_validator(mode="after")
+    def _check_ends(self) -> Self:
+        if self.start == self.end and self.transports:
+            raise Invalid(f"both ends are at '{self.end}'", "Connect two different places.", "to")
+        return self
+
+    @property
+    def places(self) -> list[str]:
+        return [self.start, self.end]
+
+    def length_km(self, draft: AssetDraft) -> float:
+        places = draft.hub.places
+        length = self.length
+        if length is None:
+            length = places[self.start].distance_to(places[self.end])
+        if length is None:
+            remedy = "Give `length`, or `lon` and `lat` for both places."
+            draft.refuse(None, "a figure per km needs a length", remedy)
+        return length

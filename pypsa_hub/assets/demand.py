@@ -1,0 +1,68 @@
+"""A demand that must be met."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from pypsa_hub.assets.base import LocalAsset
+from pypsa_hub.network.draft import BUS_CARRIERS, AssetDraft
+from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.spec.fields import Carrier
+from pypsa_hub.spec.section import Invalid
+from pypsa_hub.spec.series import Series, series
+
+
+class Demand(LocalAsset):
+    """A customer whose rate must be met in every step. Its capacity is its peak rate."""
+
+    type: Literal["demand"] = "demand"
+    carrier: Carrier
+    """What it takes."""
+    rate: Annotated[Series, series("MW", low=0)]
+    """How much it takes."""
+    price: Annotated[Series, series("EUR/MWh")] | None = None
+    """What it pays."""
+
+    @model_validator(mode="after")
+    def _check_capacity(self) -> Self:
+        if self.rate.values.max() > self.capacity.max:
+            cause = f"the rate peaks at {self.rate.values.max():g} MW, above the capacity"
+            raise Invalid(cause, "Raise the capacity or leave it out.", "capacity")
+        return self
+
+    def build(self, draft: AssetDraft) -> None:
+        bus, carrier = draft.bus(self.at, self.carrier), BUS_CARRIERS[self.carrier]
+        timeline = draft.timeline
+        start, end = self.service().service(timeline)
+        rate = self.rate.values
+        if timeline.periods:  # a PyPSA load has no build year
+            serving = (timeline.period_starts >= start) & (timeline.period_starts < end)
+            rate = rate * serving[:, None]
+        load = draft.add("Load", bus=bus, carrier=carrier, p_set=rate)
+        draft.charge(load, "variable_om", self.variable_om)
+        if self.price is not None:
+            draft.charge(load, self.carrier, -self.price.values)
+            draft.quote(bus, self.price.values, rank=1)
+        if (capital := self.capital(draft)) != self.service():
+            peak = max(self.capacity.min, float(rate.max()))
+            draft.add(
+                "Generator",
+                "connection",
+                size=(peak, peak),
+                capital=capital,
+                bus=bus,
+                carrier=carrier,
+                p_min_pu=0.0,
+                p_max_pu=0.0,
+            )
+
+    @classmethod
+    def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
+        return {"": solved.series("p_set")}
+
+    @classmethod
+    def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
+        return {"delivered_mwh": solved.yearly(solved.series("p_set"))}

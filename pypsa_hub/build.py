@@ -1,0 +1,142 @@
+"""From a validated hub file to a plain PyPSA network."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pypsa_hub.assets.priority import build_priority
+from pypsa_hub.costs.timeline import Timeline
+from pypsa_hub.errors import InputError, Problem
+from pypsa_hub.hubfile import HubFile, technology_of
+from pypsa_hub.network import topology
+from pypsa_hub.network.commit import commit
+from pypsa_hub.network.draft import Draft
+from pypsa_hub.network.logs import quiet
+from pypsa_hub.network.records import AssetRecord, Assumption, HubRecord, InputRecord, Ref
+from pypsa_hub.spec.section import Context
+from pypsa_hub.spec.series import series_in
+
+
+def draft_hub(
+    spec: HubFile, context: Context, timeline: Timeline | None = None, **host: Any
+) -> Draft:
+    """Every component of the hub, checked for loose ends. This needs no PyPSA."""
+    finance = spec.finance
+    timeline = timeline or Timeline(
+        years=finance.lifetime, rate=finance.real(finance.discount_rate), salvage=finance.salvage
+    )
+    draft = Draft(
+        _record(spec, context, timeline), context.document, spec.time, spec.places, **host
+    )
+    problems: list[Problem] = []
+    for name, asset in spec.assets.items():
+        record = AssetRecord(type=asset.type, places=asset.places, owners=asset.owner)
+        asset_draft = draft.asset(name, record, asset.pypsa_carrier or asset.type)
+        asset_draft.service = asset.service()
+        try:
+            if not timeline.periods and (asset.build_year is not None or not asset.replace):
+                cause = "`build_year` and `replace` need investment periods"
+                asset_draft.refuse(None, cause, "Remove them, or add periods.")
+            asset.build(asset_draft)
+        except InputError as error:
+            problems += error.problems
+    if not problems:
+        for finish in draft.later:
+            finish()
+        if spec.rfnbo is not None:
+            spec.rfnbo.build(draft, spec.assets)
+        if spec.dispatch == "priority":
+            build_priority(draft, spec.assets)
+    if problems := problems or topology.unreachable(draft):
+        raise InputError(*problems)
+    topology.choose_onshore_prices(draft)
+    draft.record.warnings += topology.dead_ends(draft)
+    return draft
+
+
+def _record(spec: HubFile, context: Context, timeline: Timeline) -> HubRecord:
+    finance, document = spec.finance, context.document
+    loan = finance.loan
+    inputs = {
+        path: InputRecord(
+            source=read.source, sha256=read.checksum, credit=read.credit, synthetic=read.synthetic
+        )
+        for path, read in series_in(spec)
+        if read.source
+    }
+    if document.file:
+        inputs["hub"] = InputRecord(source=document.file, sha256=document.checksum)
+    return HubRecord(
+        name=spec.name,
+        timeline=timeline,
+        objective_per_euro=1 / timeline.annuity(),
+        settlement=finance.settlement,
+        inflation=finance.inflation,
+        loan=(loan.share, finance.real(loan.rate), loan.term) if loan else None,
+        inputs=inputs,
+        assumptions=list(_assumptions(context)),
+        warnings=list(dict.fromkeys(context.notes)),
+    )
+
+
+def _assumptions(context: Context) -> Iterator[Assumption]:
+    """Every value that was given or taken from the catalogue, as it was written."""
+    document = context.document
+
+    def given(path: tuple[str, ...], value: Any) -> Assumption:
+        source = "set for this run" if document.was_changed(path) else "hub file"
+        return Assumption(key=".".join(path), value=_as_text(value), source=source)
+
+    for section, content in document.data.items():
+        if section != "assets" and isinstance(content, dict):
+            yield from (given((section, str(key)), value) for key, value in content.items())
+    for name, keys in document.data["assets"].items():
+        yield from (given(("assets", str(name), key), value) for key, value in keys.items())
+        technology = technology_of(keys, context)
+        for key, figure in technology.values.items() if technology else ():
+            if key not in keys:
+                yield Assumption(
+                    key=f"assets.{name}.{key}",
+                    value=_as_text(figure.value),
+                    source=figure.source,
+                    year=figure.year,
+                )
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_as_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list) and len(value) <= 12:
+        return "[" + ", ".join(map(_as_text, value)) + "]"
+    if np.ndim(value) if not isinstance(value, list) else True:
+        return f"{len(value)} values"
+    return json.dumps(value) if isinstance(value, bool) else str(value)
+
+
+def to_network(draft: Draft) -> Any:
+    """A network whose objective is the hub's yearly cost: the NPV over its annuity, negated."""
+    import pypsa
+
+    horizon = draft.horizon
+    _give_an_objective(draft)
+    with quiet():
+        n = pypsa.Network(name=draft.record.name)
+        n.set_snapshots(horizon.times)
+        n.snapshot_weightings.loc[:, :] = horizon.step * 8760 / horizon.length
+        n.snapshot_weightings.loc[:, "stores"] = horizon.step
+        commit(draft, n, lambda values: values)
+    return n
+
+
+def _give_an_objective(draft: Draft) -> None:
+    """PyPSA refuses a network in which no decision costs anything. Such a hub gets an idle one."""
+    for attrs in draft.components.values():
+        sized = attrs.get("p_nom_extendable") or attrs.get("e_nom_extendable")
+        if np.any(attrs.get("marginal_cost", 0)) or (sized and attrs.get("capital_cost")):
+            return
+    idle = {"bus": next(iter(draft.record.buses)), "carrier": "idle", "marginal_cost": 1.0}
+    draft.add(Ref("Generator", "(idle)"), idle, ("assets",))

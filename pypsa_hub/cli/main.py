@@ -1,0 +1,58 @@
+"""The pypsa-hub command. Nothing heavy is imported here, so that --help answers at once."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import sys
+from typing import Annotated
+
+import typer
+
+from pypsa_hub._version import __version__
+from pypsa_hub.cli import fetch, run
+from pypsa_hub.cli.options import console
+from pypsa_hub.errors import HubError, InputError
+
+app = typer.Typer(
+    help="Size offshore wind and hydrogen hubs with PyPSA.",
+    epilog="Exit status: 0 solved, 2 bad input, 3 infeasible or unbounded, 4 stopped early.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run.run, run.check, run.schema):
+    app.command()(command)
+for name in ("study", "site", "report", "init"):
+    if importlib.util.find_spec(f"pypsa_hub.cli.{name}"):
+        app.command()(getattr(importlib.import_module(f"pypsa_hub.cli.{name}"), name))
+app.add_typer(fetch.app, name="fetch")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pypsa-hub {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="pypsa-hub")
+    except HubError as error:
+        several = isinstance(error, InputError) and len(error.problems) > 1
+        heading = f"{len(error.problems)} problems:\n" if several else "Error: "  # type: ignore[attr-defined]
+        console(errors=True).print(f"{heading}{error}")
+        sys.exit(error.exit_status)

@@ -1,0 +1,68 @@
+"""Options and screen output that several commands share."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from pypsa_hub.errors import InputError, Problem
+
+Out = Annotated[
+    Path, typer.Option("--out", "-o", metavar="DIR", help="The folder for the results.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Replace a value of the file. VALUE is YAML."),
+]
+Gap = Annotated[
+    str,
+    typer.Option(help="How close to the best NPV, as a share of the investment: 0.002 or 0.2%."),
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop a solve after this long.")
+]
+Solver = Annotated[
+    str, typer.Option(help="auto, piqp, highs, or any other solver that linopy has.")
+]
+DEFAULT_GAP = "0.2%"
+_LOG_AFTER = 10.0  # seconds between lines of progress, where there is no terminal to redraw
+
+
+def parse_gap(text: str) -> float:
+    number = text.strip().removesuffix("%")
+    try:
+        return float(number) / (100 if "%" in text else 1)
+    except ValueError:
+        raise InputError(
+            Problem(f"'{text}' is not a share", "Write 0.002 or 0.2%.", key="--gap")
+        ) from None
+
+
+def console(*, errors: bool = False) -> Console:
+    """Users' names are printed as they are, never as markup."""
+    return Console(stderr=errors, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    if sys.stderr.isatty():
+        with console(errors=True).status(Text("Starting")) as status:
+            yield lambda text: status.update(Text(text))
+        return
+    started = last = time.monotonic()
+
+    def log(text: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _LOG_AFTER:
+            last = time.monotonic()
+            print(f"{last - started:4.0f} s  {text}", file=sys.stderr, flush=True)
+
+    yield log

@@ -1,0 +1,87 @@
+"""A hub and its result on the screen."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.table import Table
+
+from pypsa_hub.cli.options import console
+
+if TYPE_CHECKING:
+    from pypsa_hub.hub import Hub
+
+
+def _number(value: float | None, unit: str = "", scale: float = 1.0, digits: int = 1) -> str:
+    return (
+        "none"
+        if value is None
+        else f"{round(value * scale, digits) + 0.0:,.{digits}f} {unit}".strip()
+    )
+
+
+def _table(*headers: str, text_columns: int = 1) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for position, header in enumerate(headers):
+        table.add_column(
+            header, justify="left" if position < text_columns else "right", overflow="fold"
+        )
+    return table
+
+
+def print_summary(summary: dict[str, Any]) -> None:
+    large = max(summary["investment"], abs(summary["npv"])) >= 1e7
+    money, scale = ("M EUR", 1e-6) if large else ("EUR", 1.0)
+    screen = console()
+    screen.print(summary["name"], style="bold")
+    if summary["synthetic"]:
+        screen.print("On synthetic data: the figures show the method, not a real site.")
+
+    headline = Table.grid(padding=(0, 2))
+    gap = "" if summary["gap"] is None else f" (gap {summary['gap']:.3%} of the investment)"
+    headline.add_row("Status", summary["status"] + gap)
+    headline.add_row("NPV", _number(summary["npv"], money, scale))
+    headline.add_row("Investment", _number(summary["investment"], money, scale))
+    headline.add_row("IRR (real)", _number(summary["irr"], "%", 100, 2))
+    if "equity_irr" in summary:
+        headline.add_row("Equity IRR", _number(summary["equity_irr"], "%", 100, 2))
+    headline.add_row("Payback", _number(summary["payback_years"], "years"))
+    if winds := [a["capacity"] or 0.0 for a in summary["assets"].values() if a["type"] == "wind"]:
+        headline.add_row("Wind", f"{sum(winds):.0f} MW, LCOE {_number(summary['lcoe'], 'EUR/MWh')}")
+    if summary["lcoh"] is not None:
+        made = _number(summary["hydrogen_kg"], "t a year", 1e-3, 0)
+        headline.add_row("Hydrogen", f"{made}, LCOH {_number(summary['lcoh'], 'EUR/kg', digits=2)}")
+
+    assets = _table("Asset", "Type", "Capacity", f"Investment, {money}", text_columns=2)
+    for name, asset in summary["assets"].items():
+        size = (
+            "no limit" if asset["capacity"] is None else _number(asset["capacity"], asset["unit"])
+        )
+        assets.add_row(name, asset["type"], size, _number(asset["investment"], scale=scale))
+    tables = [headline, assets]
+    if summary["owners"]:
+        tables.append(_table("Owner", f"Investment, {money}", f"NPV, {money}", "IRR"))
+        for name, owner in [*summary["owners"].items(), ("(unowned)", summary["unowned"])]:
+            figures = (_number(owner[key], scale=scale) for key in ("investment", "npv"))
+            tables[-1].add_row(name, *figures, _number(owner["irr"], "%", 100, 2))
+    for table in tables:
+        screen.print()
+        screen.print(table, soft_wrap=False)
+    screen.print()
+
+
+def print_inputs(hub: Hub) -> None:
+    from pypsa_hub.spec.series import series_in
+
+    screen, horizon = console(), hub._spec.time
+    screen.print(hub.name, style="bold")
+    screen.print(
+        f"{len(hub.assets)} assets at {len(hub._spec.places)} places, "
+        f"{horizon.steps} steps of {horizon.step:g} h from {horizon.times[0]:%Y-%m-%d %H:%M} UTC"
+    )
+    for path, series in series_in(hub._spec):
+        if series.source:
+            values = series.values
+            spread = f"mean {values.mean():.4g}, from {values.min():.4g} to {values.max():.4g}"
+            screen.print(f"  {path}: {series.source}; {spread}")

@@ -1,0 +1,74 @@
+"""`run`, `check` and `schema`."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pypsa_hub.cli import options
+from pypsa_hub.errors import StoppedError
+
+HubPath = Annotated[Path, typer.Argument(metavar="HUB.yaml", help="The hub file.")]
+
+
+def _load(file: Path, settings: list[str] | None) -> tuple[Any, list[str]]:
+    """The hub, and its warnings, which are printed."""
+    import warnings
+
+    from pypsa_hub.errors import HubWarning
+    from pypsa_hub.hub import load
+    from pypsa_hub.spec.document import parse_settings
+
+    with warnings.catch_warnings(action="ignore", category=HubWarning):
+        hub = load(file, parse_settings(settings or []))
+    notes = hub.check()
+    for note in notes:
+        options.console(errors=True).print(f"Warning: {note}")
+    return hub, notes
+
+
+def run(
+    file: HubPath,
+    out: options.Out,
+    settings: options.Settings = None,
+    gap: options.Gap = options.DEFAULT_GAP,
+    time_limit: options.TimeLimit = None,
+    solver: options.Solver = "auto",
+) -> None:
+    """Size and dispatch a hub, and write its results."""
+    from pypsa_hub.cli.printing import print_summary
+    from pypsa_hub.result.folder import check_writable
+
+    target = options.parse_gap(gap)
+    hub, _ = _load(file, settings)
+    check_writable(out)
+    with options.progress_line() as progress:
+        result = hub.solve(gap=target, time_limit=time_limit, solver=solver, progress=progress)
+        progress("Writing the results")
+        result.save(out)
+    print_summary(result.summary)
+    options.console().print(f"Results are in {out}")
+    if result.status == "stopped":
+        raise StoppedError(
+            f"The solve stopped at a gap of {result.gap:.2%}, above the asked {target:.2%}. "
+            "The design is valid. Allow more with --time-limit or --gap."
+        )
+
+
+def check(file: HubPath, settings: options.Settings = None) -> None:
+    """Validate a hub file and read its inputs. Solve nothing."""
+    from pypsa_hub.cli.printing import print_inputs
+
+    hub, notes = _load(file, settings)
+    print_inputs(hub)
+    options.console().print(f"{file} is valid{', with the warnings above' if notes else ''}.")
+
+
+def schema() -> None:
+    """Print the hub file's JSON Schema, for editors."""
+    from pypsa_hub.schema import hub_schema
+
+    print(json.dumps(hub_schema(), indent=2))

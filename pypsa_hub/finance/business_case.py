@@ -1,0 +1,103 @@
+"""From the ledger to NPV, IRR, levelised costs and each owner's share."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pypsa_hub.finance.ledger import INTERNAL, Entry
+from pypsa_hub.finance.loan import loan_flows
+from pypsa_hub.finance.metrics import irr, payback
+from pypsa_hub.network.records import HubRecord
+
+_SUPPORT = ("support", "grant")
+_POWER = ("electricity_sales", "electricity_purchases")
+_HYDROGEN = ("hydrogen_sales", "hydrogen_purchases")
+
+
+@dataclass(frozen=True)
+class BusinessCase:
+    record: HubRecord
+    entries: list[Entry]
+
+    def _total(self, entries: Iterable[Entry], *items: str) -> np.ndarray:
+        chosen = (entry.cash for entry in entries if not items or entry.item in items)
+        return sum(chosen, np.zeros(self.record.timeline.years + 1))
+
+    def figures(self, entries: list[Entry] | None = None) -> dict[str, Any]:
+        """Of the whole hub, or of some of its entries."""
+        if entries is None:
+            entries = [entry for entry in self.entries if entry.item not in INTERNAL]
+        timeline, cash, capex = (
+            self.record.timeline,
+            self._total(entries),
+            -self._total(entries, "capex"),
+        )
+        npv, invested = timeline.present_value(cash), timeline.present_value(capex)
+        figures = {
+            "investment": float(capex.sum()) + 0.0,
+            "npv": npv,
+            "irr": irr(cash),
+            "profitability_index": 1 + npv / invested if invested else None,
+            "payback_years": payback(cash),
+        }
+        if self.record.loan:
+            equity = cash + loan_flows(capex - self._total(entries, "grant"), *self.record.loan)
+            figures |= {"equity_npv": timeline.present_value(equity), "equity_irr": irr(equity)}
+        return figures
+
+    def by_owner(self) -> dict[str | None, list[Entry]]:
+        """Each owner's share of the entries. None holds the unowned rest."""
+        shares: dict[str | None, list[Entry]] = {
+            owner: [] for asset in self.record.assets.values() for owner in asset.owners
+        }
+        shares[None] = []
+        for entry in self.entries:
+            asset = self.record.assets.get(entry.asset)
+            owners = asset.owners if asset else {}
+            for owner, share in [*owners.items(), (None, 1 - sum(owners.values()))]:
+                if share > 1e-12:
+                    shares[owner].append(entry._replace(cash=entry.cash * share))
+        return shares
+
+    def present_value(self, *items: str, asset: str | None = None) -> float:
+        entries = [entry for entry in self.entries if asset in (None, entry.asset)]
+        return self.record.timeline.present_value(self._total(entries, *items))
+
+    def levelised(
+        self, made: np.ndarray, assets: Set[str] | None = None
+    ) -> tuple[float | None, dict[str, float]]:
+        """The cost per unit `made`, and its parts by asset, before any support.
+
+        For hydrogen that is every asset, with power bought charged and power sold credited.
+        For electricity it is the given `assets`, and no trade counts.
+        """
+        discounted = self.record.timeline.present_value(made)
+        if discounted <= 1e-6:
+            return None, {}
+        left_out = (*INTERNAL, *_SUPPORT, *_HYDROGEN, *(() if assets is None else _POWER))
+        parts: dict[str, float] = defaultdict(float)
+        for asset, item, cash in self.entries:
+            if item not in left_out and (assets is None or asset in assets):
+                label = f"{asset}.{item.removeprefix('electricity_')}" if item in _POWER else asset
+                parts[label] -= self.record.timeline.present_value(cash) / discounted
+        return float(sum(parts.values())), dict(parts)
+
+    def table(self) -> pd.DataFrame:
+        """One row for each year, asset, owner and item in which cash moves."""
+        discount = self.record.timeline.discount
+        rows = [
+            (year, asset, owner or "", item, cash[year], cash[year] * discount[year])
+            for owner, entries in self.by_owner().items()
+            for asset, item, cash in entries
+            for year in np.flatnonzero(cash)
+        ]
+        table = pd.DataFrame(
+            rows, columns=["year", "asset", "owner", "item", "cashflow", "present_value"]
+        )
+        return table.sort_values("year", kind="stable", ignore_index=True)

@@ -1,0 +1,130 @@
+"""The Hub: a loaded hub file, and what can be done with it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pypsa_hub import build
+from pypsa_hub.assets.base import Asset
+from pypsa_hub.assets.common_keys import Capacity
+from pypsa_hub.errors import HubWarning, InputError, Problem, StoppedError, suggest
+from pypsa_hub.hubfile import HubFile, read_hub_file, technology_of, with_defaults
+from pypsa_hub.spec.document import Document, read_document
+from pypsa_hub.spec.section import Context
+from pypsa_hub.spec.series import series_in
+
+if TYPE_CHECKING:
+    from pypsa_hub.result.result import Result
+
+
+def load(
+    source: str | Path | Mapping[str, Any] | Document, set: Mapping[str, Any] | None = None
+) -> Hub:
+    """Read and validate a hub file, or a mapping of the same shape, and its series.
+
+    `set` maps dotted paths to the values that replace what stands there, as `--set` does.
+    """
+    spec, context = read_hub_file(read_document(source).with_values(set))
+    for note in dict.fromkeys(context.notes):
+        warnings.warn(note, HubWarning, stacklevel=2)
+    return Hub(spec, context)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Hub:
+    """A validated hub. It holds all its inputs, so it needs no file and can be pickled."""
+
+    _spec: HubFile
+    _context: Context
+
+    @property
+    def name(self) -> str:
+        return self._spec.name
+
+    @property
+    def assets(self) -> Mapping[str, Asset]:
+        return self._spec.assets
+
+    def check(self) -> list[str]:
+        """Check that the hub can stand alone, without solving it. Returns any warnings."""
+        return build.draft_hub(self._spec, self._context).record.warnings
+
+    def to_network(self) -> Any:
+        """A plain `pypsa.Network`, to be solved with `extra_functionality=add_constraints`."""
+        return build.to_network(build.draft_hub(self._spec, self._context))
+
+    def solve(
+        self,
+        *,
+        gap: float = 0.002,
+        time_limit: float | None = None,
+        solver: str = "auto",
+        progress: Callable[[str], None] | None = None,
+    ) -> Result:
+        """Size and dispatch the hub. `result.status` is "stopped" if the gap was not reached."""
+        draft = build.draft_hub(self._spec, self._context)
+
+        from pypsa_hub.result.result import Result
+        from pypsa_hub.solve.strategy import optimize
+
+        def size() -> Any:
+            n = build.to_network(draft)
+            optimize(n, gap=gap, time_limit=time_limit, solver=solver, progress=progress)
+            return n
+
+        if self._spec.operation is None:
+            result = Result(size())
+        else:
+            from pypsa_hub.markets.rolling import operate
+
+            result = Result(operate(self._spec, self._context, size, progress or (lambda _: None)))
+        checks = result.summary["audit"]["checks"]
+        if failed := [
+            f"{name} ({c['worst']:.3g}, {c['where']})"
+            for name, c in checks.items()
+            if not c["passed"]
+        ]:
+            raise StoppedError(
+                f"The solution fails the audit: {'; '.join(failed)}. "
+                "Try --solver highs, and check for costs or capacities of extreme size."
+            )
+        return result
+
+    def with_capacities(self, capacities: Mapping[str, float]) -> Hub:
+        """The same hub with these assets' capacities fixed."""
+        assets = dict(self.assets)
+        for name, size in capacities.items():
+            if name not in assets:
+                raise InputError(Problem(f"there is no asset '{name}'", suggest(name, assets)))
+            fixed = Capacity.model_construct(min=float(size), max=float(size))
+            assets[name] = assets[name].model_copy(update={"capacity": fixed})
+        document = self._context.document.with_values(
+            {f"assets.{name}.capacity": float(size) for name, size in capacities.items()}
+        )
+        spec = self._spec.model_copy(update={"assets": assets})
+        return Hub(spec, replace(self._context, document=document))
+
+    def resolved(self) -> dict[str, Any]:
+        """The file's content as it was written, with the catalogue's defaults filled in."""
+        data = self._context.document.data
+        assets = {
+            name: with_defaults(keys, technology_of(keys, self._context))
+            for name, keys in data["assets"].items()
+        }
+        return data | {"assets": assets}
+
+    def fingerprint(self) -> str:
+        """A checksum that changes whenever any input does."""
+        digest = hashlib.sha256(json.dumps(self.resolved(), default=lambda _: "data").encode())
+        for _, series in series_in(self._spec):
+            digest.update(series.values.tobytes())
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        return f"<Hub '{self.name}': {len(self.assets)} assets, {self._spec.time.steps} steps>"
