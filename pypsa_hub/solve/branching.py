@@ -52,3 +52,20 @@ def branch_on_design(
             with_bounds(program, column, lower=np.ceil(x[column])),
         ]
     return halves
+
+
+def branch_on_range(
+    program: LinearProgram, x: np.ndarray, looseness: dict[int, float], allowance: float
+) -> list[LinearProgram]:
+    """Halve the range of the capacity that loosens the bound most, if any does enough to matter."""
+    if not looseness or sum(looseness.values()) < 0.05 * allowance + 1e-9:
+        return []
+    column = np.array([max(looseness, key=looseness.__getitem__)])
+    low, high, at = program.lower[column], program.upper[column], x[column]
+    if np.isinf(high):
+        cut = 1.5 * at + 1
+    else:
+        if high - low < 1e-6 * (1 + abs(high)):
+            return []
+        cut = at.clip(low + 0.2 * (high - low), high - 0.2 * (high - low))
+    return [with_bounds(program, column, upper=cut), with_bounds(program, column, lower=cut)]

@@ -33,17 +33,11 @@ class Problem:
             (rows.data, columns[rows.indices], rows.indptr), (rows.shape[0], size)
         )
         self.row_labels = matrices.clabels
-        self.program = _with_rows_as_bounds(
-            LinearProgram(
-                cost,
-                matrix,
-                np.where(matrices.sense == "<", -np.inf, matrices.b),
-                np.where(matrices.sense == ">", np.inf, matrices.b),
-                lower,
-                upper,
-                self._steps(size),
-            )
-        )
+        row_lower = np.where(matrices.sense == "<", -np.inf, matrices.b)
+        row_upper = np.where(matrices.sense == ">", np.inf, matrices.b)
+        step = self._steps(size)
+        program = LinearProgram(cost, matrix, row_lower, row_upper, lower, upper, step)
+        self.program = rows_as_bounds(program, step < 0)  # to branch on
 
     def _steps(self, size: int) -> np.ndarray:
         steps = np.full(size + 1, -1)
@@ -132,12 +126,12 @@ class Solved:
         return np.where(rows >= 0, self.solution.row_dual[rows], 0.0) / weight
 
 
-def _with_rows_as_bounds(program: LinearProgram) -> LinearProgram:
-    """PyPSA writes bounds as rows. Those on capacities are also wanted as bounds, to branch on."""
+def rows_as_bounds(program: LinearProgram, wanted: np.ndarray) -> LinearProgram:
+    """PyPSA writes bounds as rows. Copy those of the `wanted` columns into their bounds."""
     single = np.flatnonzero(np.diff(program.matrix.indptr) == 1)
     entry = program.matrix.indptr[single]
-    static = program.step[program.matrix.indices[entry]] < 0
-    single, entry = single[static], entry[static]
+    chosen = wanted[program.matrix.indices[entry]]
+    single, entry = single[chosen], entry[chosen]
     column, factor = program.matrix.indices[entry], program.matrix.data[entry]
     ends = np.sort([program.row_lower[single] / factor, program.row_upper[single] / factor], axis=0)
     lower, upper = program.lower.copy(), program.upper.copy()

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,14 +17,25 @@ from pypsa_hub.constraints.integers import make_exact, unlimited
 from pypsa_hub.errors import StoppedError
 from pypsa_hub.solve import diagnosis
 from pypsa_hub.solve.backend import Backend
-from pypsa_hub.solve.branching import branch_on_design
-from pypsa_hub.solve.problem import Problem, Solved, restricted
-from pypsa_hub.solve.program import LinearProgram
+from pypsa_hub.solve.branching import branch_on_design, branch_on_range
+from pypsa_hub.solve.hull import Splits, with_hull
+from pypsa_hub.solve.problem import Problem, Solved, restricted, with_bounds
+from pypsa_hub.solve.program import LinearProgram, LpSolution
 from pypsa_hub.solve.rounding import Design, Rounder
 
 _SMALL = 250  # steps; up to here the exact optimum is sought, whatever gap was asked for
 _SMALL_NODES, _EXACT = 200, 1e-8
+_NEW_SPLITS = (
+    0.2  # with this share of newly blended steps, a node is solved again before it is halved
+)
+_SAME_DESIGN = 0.02
 _PATIENCE = 300.0  # seconds spent on the gap after the first design, where no limit is given
+
+
+class _Node(NamedTuple):
+    program: LinearProgram
+    solution: LpSolution | None = None
+    split_steps: bool = False
 
 
 @dataclass
@@ -45,6 +57,9 @@ class Search:
         self._offer(self.rounder.settle(root.program, root))
         self.backend.deadline = min(self.backend.deadline, self._patience())
         root = self._tighten(root)
+        self._root = root.program
+        self._splits = Splits(self.problem)
+        self._tried: list[np.ndarray] = []
         small = math.prod(self.problem.model.tables.shape) <= _SMALL
         if small and self._is_open(self.bound, _EXACT):
             self._branch_and_cut(root.program, _EXACT, _SMALL_NODES)
@@ -114,26 +129,57 @@ class Search:
             self.progress(f"{doing}; the gap is {(self.best.objective - self.bound) / stake:.2%}")
 
     def _branch(self, root: Solved) -> None:
-        """Best bound first, over the decisions that shape the design."""
+        """Best bound first: over the design's decisions, then over the capacities' ranges."""
         order = itertools.count()
-        queue: list[tuple[float, int, LinearProgram]] = [(self.bound, next(order), root.program)]
+        queue = [(self.bound, next(order), _Node(root.program, root.solution))]
         closed = math.inf
         while queue and self._is_open(queue[0][0]) and self.backend.seconds_left > 0:
             self._report("Branching")
-            bound, _, program = heapq.heappop(queue)
-            solution = root.solution if program is root.program else self.backend.lp(program)
-            bound = max(bound, solution.bound)
-            children = []
-            if solution.status == "optimal" and self._is_open(bound):
-                children = branch_on_design(self.problem, program, solution.x)
-                if not children and program is not root.program:
-                    self._offer(
-                        self.rounder.settle(program, Solved(self.problem, program, solution))
-                    )
+            bound, _, node = heapq.heappop(queue)
+            bound, children = self._explore(node, bound)
             for child in children:
                 heapq.heappush(queue, (bound, next(order), child))
             closed = closed if children else min(closed, bound)
             self.bound = max(self.bound, min(closed, queue[0][0] if queue else math.inf))
+
+    def _explore(self, node: _Node, bound: float) -> tuple[float, list[_Node]]:
+        """The node's bound, and what is left to do in it."""
+        program, size = node.program, len(node.program.cost)
+        hull = with_hull(program, self._splits) if node.split_steps else None
+        solution = node.solution or self.backend.lp(hull.program if hull else program)
+        bound = max(bound, solution.bound)
+        if solution.status != "optimal" or not self._is_open(bound):
+            return bound, []
+        x = solution.x[:size]
+        if halves := branch_on_design(self.problem, program, x):
+            return bound, [_Node(half, None, node.split_steps) for half in halves]
+        if hull is None:
+            if node.solution is None:
+                self._offer(self.rounder.settle(program, Solved(self.problem, program, solution)))
+            worth_it = self._is_open(bound) and (self._splits.add(x) or len(self._splits))
+            return bound, [_Node(program, None, True)] if worth_it else []
+
+        known = len(self._splits)
+        added = self._splits.add(x)
+        self._round_at(program, x)
+        if not self._is_open(bound):
+            return bound, []
+        if added > _NEW_SPLITS * known:
+            return bound, [node]
+        halves = branch_on_range(program, x, hull.looseness(solution), self._allowance(self.gap))
+        return bound, [_Node(half, None, True) for half in halves] or ([node] if added else [])
+
+    def _round_at(self, program: LinearProgram, x: np.ndarray) -> None:
+        """With the capacities held, the split steps decide themselves. Then let go again."""
+        sized = np.array(list(self.problem.capacities), dtype=int)
+        if any(np.allclose(x[sized], tried, rtol=_SAME_DESIGN) for tried in self._tried):
+            return
+        self._tried.append(x[sized])
+        held = with_bounds(program, sized, x[sized], x[sized])
+        if (held.lower > program.lower).any() or (held.upper < program.upper).any():
+            solution = self.backend.lp(with_hull(held, self._splits).program)
+            x = solution.x[: len(x)] if solution.status == "optimal" else x
+        self._offer(self.rounder.settle(self._root, x))
 
     @cached_property
     def _exact(self) -> Problem:

@@ -30,7 +30,9 @@ def settle_ties(design: Design, backend: Backend) -> np.ndarray:
     pins.extend(design.x, everything=True)
     for multiple in design.pins.counts:  # the design's own program holds these already
         del pins.counts[multiple]
-    solution = backend.lp(_with_tie_costs(problem, pins.fixed(_optimal_face(design))))
+    solution = backend.lp(
+        _with_tie_costs(problem, _optimal_face(design, pins.fixed(design.program)))
+    )
     if solution.status == "optimal":
         x, cost = solution.x[:size], problem.program.cost
         no_worse = cost @ x <= design.objective + _WORSE * (np.abs(cost) @ np.abs(x) + 1)
@@ -39,8 +41,10 @@ def settle_ties(design: Design, backend: Backend) -> np.ndarray:
     return design.x[:size]
 
 
-def _optimal_face(design: Design) -> LinearProgram:
-    program, x, duals = design.program, design.x, design.solution.row_dual
+def _optimal_face(design: Design, program: LinearProgram) -> LinearProgram:
+    """What the duals hold in place stays as it is, solver noise included."""
+    x, duals = design.x, design.solution.row_dual
+    duals = np.pad(duals, (0, len(program.row_lower) - len(duals)))
     running = np.abs(program.cost[program.step >= 0]).max(initial=0.0)
     threshold = _FREE * max(running, 1.0)
     activity = program.matrix @ x
@@ -49,7 +53,7 @@ def _optimal_face(design: Design) -> LinearProgram:
     room = np.minimum(x - program.lower, program.upper - x)
     fixed = (np.abs(program.cost - duals @ program.matrix) > threshold) & (room < 1e-2)
     # A capacity that costs something keeps its size, which also takes the program apart.
-    fixed |= (program.step < 0) & (program.cost != 0)
+    fixed |= ((program.step < 0) & (program.cost != 0)) | (program.lower >= program.upper)
     return replace(
         program,
         row_lower=np.where(held, activity, np.minimum(program.row_lower, activity)),
