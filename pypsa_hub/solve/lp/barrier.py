@@ -21,6 +21,8 @@ MOST_ITERATIONS = 400
 # Give up when this many iterations have not halved the distance from an answer.
 PATIENCE = 30
 SHARPENING_ITERATIONS = 4
+# A store's level adds up many flows, and from a cramped start it grows only slowly.
+LEVEL_ROOM = 16
 # In the program's own units, and well inside what the final check allows.
 ROW_TOLERANCE = 2e-7
 # Beyond these, dense arithmetic on the band loses to a general sparse factorisation.
@@ -48,12 +50,13 @@ class _Barrier:
         self.a_transposed, self.g_transposed = self.a.T, self.g.T
         self.row_tolerance, self.slack_tolerance = row_tolerance, slack_tolerance
         # A corrector costs one more solve, which pays where a factorisation costs many.
-        self.correctors = 1 if layout.bandwidth + layout.border < 20 else 3
+        self.correctors = 1 if layout.bandwidth + layout.border < 20 else 2
         # Start near the limits that are small; a huge limit says little about where x lies.
-        weight = 1 / (1 + np.abs(layout.floor)) ** 2
+        room = np.where(abs(self.g) @ layout.is_level > 0, LEVEL_ROOM, 1.0)
+        weight = 1 / (room + np.abs(layout.floor)) ** 2
         self.system.factorise(weight)
         self.x = self.system.solve(self.g_transposed @ (weight * layout.floor), layout.target)[0]
-        self.s = np.maximum(np.abs(self.g @ self.x - layout.floor), 1)
+        self.s = np.maximum(np.abs(self.g @ self.x - layout.floor), room)
         self.y, self.z = np.zeros(layout.target.size), 1 / self.s
         self.measure()
 
@@ -120,7 +123,7 @@ class _Barrier:
     def corrected_direction(self) -> _Direction:
         move = self.direction(-1.0)
         mean = self.products.mean()
-        centre = mean * min(0.3, (self.products_after(move).mean() / mean) ** 3)
+        centre = mean * min(0.2, (self.products_after(move).mean() / mean) ** 3)
         aim = centre / self.products
         aim -= move.s * move.z
         aim -= 1
@@ -128,7 +131,7 @@ class _Barrier:
         for _ in range(self.correctors):
             if min(move.primal_step, move.dual_step) > 0.7:
                 break
-            trial = self.products_after(move, further=0.2)
+            trial = self.products_after(move, further=0.35)
             push = np.clip(trial, 0.1 * centre, 10 * centre)
             push -= trial
             np.maximum(push, -10 * centre, out=push)

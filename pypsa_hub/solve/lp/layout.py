@@ -34,6 +34,7 @@ class Layout:
     target: np.ndarray
     inequalities: sparse.csr_array
     floor: np.ndarray
+    is_level: np.ndarray
     blocks: list[tuple[int, int]]
     band_rows: int
     bandwidth: int
@@ -107,6 +108,13 @@ def _band_order(rows: sparse.csr_array, label: np.ndarray) -> tuple[np.ndarray, 
     return order, int((place[entry_rows(graph)] - place[graph.indices]).max())
 
 
+def _levels(equalities: sparse.csr_array, step: np.ndarray) -> np.ndarray:
+    """Columns that an equality hands on to a later step, as it does a store's level."""
+    steps = step[equalities.indices]
+    latest = reduce_rows(equalities, np.maximum, steps)[entry_rows(equalities)]
+    return np.bincount(equalities.indices, (steps >= 0) & (steps < latest), step.size) > 0
+
+
 def _selector(columns: np.ndarray, values: np.ndarray, width: int) -> sparse.csr_array:
     """A matrix with one entry in each row."""
     return sparse.csr_array(
@@ -161,6 +169,7 @@ def lay_out(program: LinearProgram) -> Layout:
         np.concatenate([program.lower, program.row_lower[ranged]])[order],
         np.concatenate([program.upper, program.row_upper[ranged]])[order],
     )
+    levels = _levels(matrix[equal & ~long_row], program.step)
     no_row = sparse.csr_array((column_floor.size, rows))
     return Layout(
         cost=np.concatenate([program.cost, np.zeros(ranged.size)])[order],
@@ -168,6 +177,7 @@ def lay_out(program: LinearProgram) -> Layout:
         target=np.where(equal, program.row_lower, 0.0)[source],
         inequalities=compact(sparse.vstack([of_rows @ wide, of_columns], format="csr")),
         floor=np.concatenate([row_floor, column_floor]),
+        is_level=np.pad(levels, (0, ranged.size))[order],
         blocks=blocks,
         band_rows=band.size,
         bandwidth=bandwidth,
