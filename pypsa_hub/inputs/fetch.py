@@ -46,17 +46,9 @@ def fetch_prices(zone: str, year: int, *, source: str | None = None, refresh: bo
 
 
 def read_fetched(
-    fetch: Callable[[int], Path],
-    times: pd.DatetimeIndex,
-    step: pd.Timedelta,
-    *,
-    year: int | None = None,
-    **options: Any,
+    fetch: Callable[[int], Path], times: pd.DatetimeIndex, step: pd.Timedelta, **options: Any
 ) -> Reading:
-    """A fetched series on the horizon. With `year`, the same dates of that year stand in."""
-    if year is not None:
-        _check_year(year)
-        times = times + (times[0] + pd.DateOffset(years=year - times[0].year) - times[0])
+    """A series on the horizon, from the file that `fetch` gives for each of its years."""
     last = times[-1] + step - pd.Timedelta(seconds=1)
     paths = [fetch(each) for each in range(times[0].year, last.year + 1)]
     if len(paths) == 1:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from pypsa_hub.spec.yaml_text import KeyPath, parse_yaml, read_text
 
 # Under these keys a path may only lead through names that exist: anything else is a typo.
 _NAMED_SECTIONS = ("assets", "places")
+_CHOICES = ("type", "carrier", "dispatch", "align", "synthetic", "fetch", "interval", "cycle")
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def read_document(source: str | Path | Mapping[str, Any] | Document) -> Document
     if isinstance(source, Document):
         return source
     if isinstance(source, Mapping):
-        return Document(copy_containers(source))
+        return in_usual_spelling(Document(copy_containers(source)))
     text, content = read_text(Path(source))
     data, lines = parse_yaml(text, str(source))
     if not isinstance(data, dict):
@@ -116,7 +118,42 @@ def read_document(source: str | Path | Mapping[str, Any] | Document) -> Document
         remedy = "`pypsa-hub init DIR` writes a file to start from."
         raise InputError(Problem(cause, remedy, str(source), 1))
     folder = Path(source).resolve().parent
-    return Document(data, str(source), folder, lines, hashlib.sha256(content).hexdigest())
+    checksum = hashlib.sha256(content).hexdigest()
+    return in_usual_spelling(Document(data, str(source), folder, lines, checksum))
+
+
+def in_usual_spelling(document: Document) -> Document:
+    """A hub file with `Fixed OM` as `fixed_om` and `type: Wind` as `wind`. Names stay."""
+    sections = {_usual(key): value for key, value in document.data.items()}
+    if not isinstance(sections.get("assets"), dict):
+        return document
+    named = (sections.get(section) for section in _NAMED_SECTIONS)
+    names = {str(name) for group in named if isinstance(group, dict | list) for name in group}
+    lines = dict(document.lines)
+
+    def respell(value: Any, old: KeyPath, new: KeyPath) -> Any:
+        if old in document.lines:
+            lines[new] = document.lines[old]
+        if isinstance(value, str) and new[-1] in _CHOICES and new[:-1] != ("assets",):
+            return value.lower()
+        if not isinstance(value, dict) or new[-1:] == ("where",):
+            return value
+        of_names = len(new) == 1 and new[0] in _NAMED_SECTIONS
+        result = {}
+        for key, item in value.items():
+            usual = key if of_names or (len(new) > 2 and key in names) else _usual(key)
+            if usual in result:
+                problem = document.problem((*old, key), f"duplicate key '{usual}'", "Remove one.")
+                raise InputError(problem)
+            result[usual] = respell(item, (*old, key), (*new, usual))
+        return result
+
+    return replace(document, data=respell(document.data, (), ()), lines=lines)
+
+
+def _usual(key: Any) -> Any:
+    is_words = isinstance(key, str) and re.fullmatch(r"[A-Za-z][A-Za-z _-]*", key)
+    return re.sub(r"[ -]+", "_", key.strip().lower()) if is_words else key
 
 
 def parse_settings(settings: Sequence[str]) -> dict[str, Any]:

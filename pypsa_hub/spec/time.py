@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import calendar
 import datetime
+import math
+import re
 from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import Field, ValidationInfo, model_validator
 
 from pypsa_hub import limits
+from pypsa_hub.inputs.dates import split_stamp
 from pypsa_hub.spec.fields import Parsed, quantity
 from pypsa_hub.spec.section import Context, Invalid, Section
 
@@ -20,11 +23,22 @@ def _parse_start(value: Any, _: Context) -> pd.Timestamp:
     try:
         start = pd.Timestamp(datetime.datetime.fromisoformat(str(value)))
     except ValueError:
-        remedy = "Write year-month-day, as in 2023-01-01 or 2023-01-01 06:00."
-        raise Invalid(f"{value!r} is not a date", remedy) from None
+        start = _spelt_otherwise(str(value))
     if not _FIRST_YEAR <= start.year <= _LAST_YEAR:
         raise Invalid(f"{value} is out of range", f"Use {_FIRST_YEAR} to {_LAST_YEAR}.")
     return start.tz_convert(None) if start.tz else start
+
+
+def _spelt_otherwise(text: str) -> pd.Timestamp:
+    remedy = "Write year-month-day, as in 2023-01-01 or 2023-01-01 06:00."
+    day, time = split_stamp(text) or (None, None)
+    orders = (True,) if re.match(r"\d+\.", text) else (True, False)
+    midnights = {day.seconds(dayfirst) for dayfirst in orders} - {None} if day else set()
+    if len(midnights) != 1 or time is None:
+        doubt = "may have the day or the month first" if midnights else "is not a date"
+        raise Invalid(f"{text!r:.60} {doubt}", remedy)
+    offset = 0 if math.isnan(time.offset) else int(time.offset)
+    return pd.Timestamp((midnights.pop() or 0) + time.seconds - offset, unit="s")
 
 
 class Horizon(Section):
@@ -51,6 +65,9 @@ class Horizon(Section):
         if steps > limits.STEPS:
             cause = f"{steps:,.0f} steps are more than the limit of {limits.STEPS:,}"
             raise Invalid(cause, "Use a longer step or a shorter horizon.", "step")
+        if abs(self.step * 3600 - max(round(self.step * 3600), 1)) > 1e-3:
+            cause = f"a step of {self.step:g} h is not a whole number of seconds"
+            raise Invalid(cause, "Write it as in `10 min`.", "step")
         if isinstance(info.context, Context):
             info.context.horizon = self
         return self

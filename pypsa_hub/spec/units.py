@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import numbers
 import re
+import unicodedata
 from functools import cache
 from typing import Any
 
+from pypsa_hub.inputs.numbers import STYLES, TYPOGRAPHY
 from pypsa_hub.physics.hydrogen import HHV, LHV
 from pypsa_hub.spec.section import Invalid
 
 # pint's full registry takes half a second to load, and has `t`, `a` and `M` mean other things.
+# There is no milli-, so that `mW` cannot be read a billion times too small.
 _DEFINITIONS = """
-milli- = 1e-3 = m-
 centi- = 1e-2 = c-
 kilo- = 1e3 = k-
 mega- = 1e6 = M-
@@ -32,23 +34,49 @@ joule = watt * second = J
 gram = [mass] = g
 tonne = 1e6 * gram = t = ton
 meter = [length] = m = metre
+millimeter = 0.001 * meter = mm
+mile = 1609.344 * meter
 inch = 0.0254 * meter = in = inches
 knot = 1852 * meter / hour = kn
 liter = 0.001 * meter ** 3 = L = l = litre
 bar = [pressure]
+millibar = 0.001 * bar = mbar
 pascal = 1e-5 * bar = Pa
 kelvin = [temperature] = K
 EUR = [money] = euro = eur = Euro
 cent = 0.01 * EUR = ct
 percent = 0.01 = pct
 pu = 1
+million = 1e6 = mln = mio
+billion = 1e9 = bn
 """
-_NUMBER = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?)(?P<currency>€|EUR)? ?(?P<inner>-?)"
+    r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?!\d)(?:[.,]\d+)?|\.?\d(?:[\d_]|[.,](?=\d))*\.?)"
+    r"(?P<power>[eE][-+]?\d+)? ?(?P<unit>.*)"
+)
+_FOREIGN = re.compile(r"[$£]|(?:USD|GBP|DKK|NOK|SEK|CHF|PLN)\b", re.IGNORECASE)
+_PREFIXED = [prefix + base for prefix in ("", "k", "M", "G", "T") for base in ("W", "Wh", "J")]
+_IN_ANY_CASE = {
+    name.lower(): name
+    for name in (*_PREFIXED, "EUR", "kEUR", "MEUR", "cEUR", "Pa", "kPa", "MPa", "FLH")
+}
+# What a unit is of changes nothing: MWe, MW_el, kg H2, tH2.
+_OF_WHAT = re.compile(r"(?i)(?:(?<=W)|(?<=Wh))[ _-]?(?:el|e)\b|(?<=[a-z])[ _-]?H2\b|[ _]of capex")
 _UNIT = re.compile(r"[A-Za-z0-9_ /*().]{0,60}")
 _POWER = re.compile(r"(?<=[A-Za-z])\^?([23])\b")
 _PER_COUNT = re.compile(r"/\s*(\d+(?:\.\d+)?)\s*([A-Za-z]+)")
 _HEATING_VALUE = re.compile(r"[\s_(]*([LH]HV)\)?", re.IGNORECASE)
-_SPELLINGS = {"€": "EUR", "%": " percent", " per ": "/", "²": "2", "³": "3", "M EUR": "MEUR"}
+_SPELLINGS = {
+    r"€": "EUR",
+    r"%": " percent",
+    r"(?i)\bp\.u\.?": "pu",
+    r"(?i)\bp\.a\.?|\bper annum": "/year",
+    r"(?i)(^| )per ": "/",
+    r"\b([kM]) ?EUR": r"\1EUR",
+    r"[·⋅]": "*",
+    r"(?i)(?<=[a-z])-(?=(year|yr|a)\b)": "/",  # EUR/kW-year
+}
 
 
 @cache
@@ -63,23 +91,68 @@ def _registry() -> Any:
 def split_quantity(value: Any) -> tuple[float, str]:
     """The number and the unit's text, which is empty for a bare number."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number, unit = float(value), ""
-    elif isinstance(value, str) and (match := _NUMBER.fullmatch(value)):
-        number, unit = float(match[1].replace("_", "")), match[2]
+        number, unit = float(value) if abs(value) < 1e300 else math.inf, ""  # type: ignore[operator]
+    elif isinstance(value, str) and (match := _NUMBER.fullmatch(_tidy(value))):
+        number, unit = _number(match, value), match["unit"]
+        if match["currency"]:  # €5/kg, EUR 3 million
+            scale = re.match(r"(?i)(k|m|million|mln|bn|billion)\b|", unit)
+            assert scale
+            unit = f"{scale[0]}{' ' * (len(scale[0]) > 1)}EUR {unit[scale.end() :]}".strip()
+    elif isinstance(value, str) and is_foreign(value):
+        raise Invalid(f"'{value}' is not in euros", "Convert it: all money is in EUR.")
     else:
-        raise Invalid(f"{value!r} is not a quantity", "Write a number and a unit, as in `2 GW`.")
+        raise Invalid(
+            f"{value!r:.60} is not a quantity", "Write a number and a unit, as in `2 GW`."
+        )
     if not math.isfinite(number):
-        raise Invalid(f"{value!r} is not a finite number", "Leave the key out for no limit.")
+        raise Invalid(f"{value!r:.60} is not a finite number", "Leave the key out for no limit.")
     return number, unit
+
+
+def is_foreign(text: str) -> bool:
+    return bool(_FOREIGN.search(text))
+
+
+def _tidy(text: str) -> str:
+    """Without the typography that comes with text pasted from a report."""
+    text = re.sub(r"(?<=\d)[⁰¹²³⁴-⁹⁻]", "^", text[:200])  # 10³ must not become 103
+    return " ".join(unicodedata.normalize("NFKC", text).translate(TYPOGRAPHY).split())
+
+
+def _number(match: re.Match[str], shown: str) -> float:
+    """A point is a decimal point, as in YAML, unless commas or further points show otherwise."""
+    digits = re.sub(r"[ '_]", "", match["digits"])
+    marks = [mark for mark, style in STYLES.items() if style.fullmatch(digits)]
+    if not marks:
+        raise Invalid(f"'{shown}' is not a number", "Write it like 1300.5.")
+    if len(marks) == 2 and "," in digits and match["digits"] == digits:
+        remedy = f"Write {digits.replace(',', '')} or {float(digits.replace(',', '.')):g}."
+        raise Invalid(f"the comma in '{shown}' may be a decimal or a thousands mark", remedy)
+    grouped = match["digits"] != digits and "," in marks and "." not in digits
+    mark = "," if grouped else marks[0]
+    digits = digits.replace("," if mark == "." else ".", "").replace(",", ".")
+    return float(f"{match['inner'] or match['sign']}{digits}{match['power'] or ''}")
+
+
+def _in_its_case(match: re.Match[str]) -> str:
+    """`mwh` is MWh and `KM` is km. What is a unit as it stands, such as Mt, stays."""
+    word = match[0]
+    if word in _registry() or word == "MM":
+        return word
+    return _IN_ANY_CASE.get(word.lower(), word.lower())
 
 
 @cache
 def _parse_unit(text: str) -> Any:
-    spelled = text
+    if is_foreign(text):
+        raise Invalid(f"'{text}' is not in euros", "Convert it: all money is in EUR.")
+    spelled = _OF_WHAT.sub("", _tidy(text))
     for old, new in _SPELLINGS.items():
-        spelled = spelled.replace(old, new)
+        spelled = re.sub(old, new, spelled)
+    spelled = re.sub(r"[A-Za-z]+", _in_its_case, spelled)
     spelled = _PER_COUNT.sub(r"/(\1*\2)", spelled).strip()
-    if _UNIT.fullmatch(spelled.replace("^", "")) and "**" not in spelled:
+    stray = re.search(r"^(?!1/)[\d.]| [\d.]|\^(?![23]\b)", spelled)  # as in `1 5 MW`
+    if _UNIT.fullmatch(spelled.replace("^", "")) and "**" not in spelled and not stray:
         spelled = _POWER.sub(r"**\1", spelled)
         try:
             parsed = _registry().parse_expression(f"1{spelled}" if spelled[:1] == "/" else spelled)
@@ -87,7 +160,7 @@ def _parse_unit(text: str) -> Any:
             parsed = None
         if hasattr(parsed, "units"):
             return parsed
-    remedy = "Units are case-sensitive: MW, GW, MWh, kg, t, EUR, h, year, km, bar, %."
+    remedy = "Use units such as MW, GW, MWh, kg, t, EUR, h, year, km, bar, %."
     raise Invalid(f"'{text}' is not a known unit", remedy)
 
 
@@ -107,7 +180,7 @@ def unit_factor(unit: str, target: str, hydrogen: bool = False) -> float | None:
     for exponent in (0, 1, -1) if hydrogen else (0,):
         converted = ratio * (LHV * _parse_unit("kWh/kg")) ** exponent
         if converted.dimensionless:
-            # Twelve digits, so that 70 % is 0.7 and 2 GW is 2000 MW to the last bit.
+            # Fifteen digits, so that 70 % is 0.7 and 2 GW is 2000 MW to the last bit.
             return float(f"{converted.to_base_units().magnitude:.15g}")
     return None
 
@@ -121,6 +194,8 @@ def convert(value: Any, target: str, hydrogen: bool = False) -> float:
     if factor is None:
         wanted = f"a unit like {target}" if target else "a share, such as 0.15 or 15 %"
         raise Invalid(f"'{value}' has the wrong dimension", f"Give {wanted}.")
+    if not math.isfinite(number * factor):
+        raise Invalid(f"'{value}' is not a finite number", "Leave the key out for no limit.")
     return float(f"{number * factor:.15g}")
 
 

@@ -58,13 +58,11 @@ def test_the_licence_is_the_one_in_the_reply():
     assert download.read_credit(fetch_prices("FI", 2023)).licence == "For private use only."
 
 
-def test_a_horizon_over_new_year_and_a_stand_in_year():
+def test_a_horizon_over_new_year():
     fetch = partial(fetch_wind, 5.75, 54.5)
     reading = read_fetched(fetch, hours("2022-12-31 23:00", 2), HOUR)
     assert (reading.values.tolist(), reading.unit) == ([23, 0.5], "m/s")
     assert "Copernicus" in reading.credit
-    future = read_fetched(fetch, hours("2040-01-01", 2), HOUR, year=2019)
-    assert (future.values.tolist(), future.years) == ([0.5, 1.5], (2019,))
 
 
 def test_busy_and_broken_replies_are_tried_again(server):
