@@ -10,11 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from pypsa_hub.errors import InputError, Problem, suggest
 from pypsa_hub.markets.calendar import Calendar
 
 Method = Callable[[np.ndarray, int], np.ndarray]
-METHODS = ("perfect", "persistence", "statistical", "vmd-cnn")
 
 _TRAINING_DAYS = 120
 _LEAST_DAYS = 7
@@ -74,7 +72,7 @@ def _features(
 class Forecast:
     """What is expected of `actual` at any step.
 
-    `how` is one of `METHODS`, or a series holding each step's day-ahead forecast. Such a series
+    `how` names a method, or is a series of each step's day-ahead forecast. Such a series
     is read only for days whose bid has closed, because later values were not yet issued.
     """
 
@@ -113,8 +111,6 @@ class Forecast:
 
 
 def _method(name: str, calendar: Calendar) -> Method:
-    if name not in METHODS:
-        raise InputError(Problem(f"there is no forecast '{name}'", suggest(name, METHODS)))
     if name == "vmd-cnn":
         from pypsa_hub.markets.vmd_cnn import VmdCnn
 

@@ -1,0 +1,71 @@
+"""A contract for difference on what a wind farm or an electrolyser makes."""
+
+from __future__ import annotations
+
+from typing import Annotated, ClassVar
+
+import numpy as np
+
+from pypsa_hub.errors import suggest
+from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.records import Ref
+from pypsa_hub.spec.fields import Name, Years, quantity
+from pypsa_hub.spec.section import Section
+
+
+class PowerContract(Section):
+    """A contract for difference: it pays the strike less a market's price on the asset's output."""
+
+    carrier: ClassVar[str] = "electricity"
+    paid_on: ClassVar[str] = "p"
+
+    strike: Annotated[float, quantity("EUR/MWh", hydrogen=False)]
+    """The guaranteed price, in today's money."""
+    market: Name | None = None
+    """The market whose price is the reference. Needed only where there are several."""
+    years: Years | None = None
+    """How long it runs. Left out, it runs throughout."""
+    two_sided: bool = True
+    """What the price is above the strike is paid back."""
+    at_negative_prices: bool = True
+    """False suspends it while the price is below zero."""
+
+    def payment(self, price: np.ndarray) -> np.ndarray:
+        """To the asset, in EUR/MWh."""
+        difference = self.strike - price if self.two_sided else np.maximum(self.strike - price, 0)
+        return np.where(self.at_negative_prices | (price >= 0), difference, 0.0)
+
+    def build(self, draft: AssetDraft, part: Ref) -> None:
+        draft.hub.later.append(lambda: self._charge(draft, part))
+
+    def _charge(self, draft: AssetDraft, part: Ref) -> None:
+        hub = draft.hub
+        markets = {
+            name: hub.components[asset.parts[""]]
+            for name, asset in hub.record.assets.items()
+            if asset.type == "market"
+            and hub.record.buses[hub.components[asset.parts[""]]["bus"]].carrier == self.carrier
+        }
+        if not markets:
+            cause = f"the contract has no {self.carrier} market to take its reference price from"
+            draft.refuse("cfd", cause, "Add a market.")
+        if self.market is None and len(markets) > 1:
+            cause = f"there are several {self.carrier} markets"
+            draft.refuse("cfd", cause, f"Name one as `market`. {suggest('', markets)}")
+        market = self.market or next(iter(markets))
+        if market not in markets:
+            cause = f"'{market}' is not a market for {self.carrier}"
+            draft.refuse("cfd", cause, suggest(market, markets))
+        price = markets[market].get(f"{self.carrier}_rate", np.zeros(hub.horizon.steps))
+        draft.charge(part, "cfd", -self.payment(price), on=self.paid_on, years=self.years)
+        draft.note(cfd_market=market)
+
+
+class HydrogenContract(PowerContract):
+    """A contract for difference: it pays the strike less a market's price on the hydrogen made."""
+
+    carrier: ClassVar[str] = "hydrogen"
+    paid_on: ClassVar[str] = "output"
+
+    strike: Annotated[float, quantity("EUR/MWh", hydrogen=True)]
+    """The guaranteed price, in today's money."""
