@@ -169,7 +169,7 @@ def _align(
     _check_cover(track, pieces, starts[-1] + lengths[-1], fill, shift)
     _check_readable(track, starts[used])
     values, notes = _merge_duplicates(track, first, used, fill, shift or 0)
-    notes += _pace_notes(starts[used] - (shift or 0), lengths[used])
+    notes += _pace_notes(starts[used] - (shift or 0), lengths[used], pieces.step_length)
     found = np.where(pieces.row >= 0, values[pieces.row], np.nan)
     if np.isnan(found).any():
         notes += (_fill_gaps(track, pieces, found, starts, values, fill, shift or 0),)
@@ -277,8 +277,10 @@ def _fill_gaps(
     return f"{what}; filled with `fill: {fill if isinstance(fill, str) else format(fill, 'g')}`"
 
 
-def _pace_notes(starts: np.ndarray, lengths: np.ndarray) -> tuple[str, ...]:
-    """One change of resolution is a market reform. A change back may be lost rows."""
+def _pace_notes(starts: np.ndarray, lengths: np.ndarray, step: int) -> tuple[str, ...]:
+    """Spacings that may be lost rows. One change of resolution is just a market reform."""
+    if len(lengths) and max(step, HOUR) * SLACK < (usual := np.median(lengths)) < DAY - HOUR:
+        return (f"the rows are {_hours(usual)} apart, so each value is held that long",)
     changes = np.flatnonzero(np.abs(np.log(lengths[1:] / lengths[:-1])) > 0.5) + 1
     if len(changes) < 2:
         return ()

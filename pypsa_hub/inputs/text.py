@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from contextlib import suppress
@@ -83,9 +84,18 @@ def decode(content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
-        text = codecs.charmap_decode(content.removeprefix(codecs.BOM_UTF8), "strict", WESTERN)[0]  # type: ignore[arg-type]
+        text = _not_utf8(content.removeprefix(codecs.BOM_UTF8))
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     return text.replace("\r", "\n").rstrip("\x1a\x00")
+
+
+def _not_utf8(content: bytes) -> str:
+    """Windows-1252, unless it is UTF-8 into which a few such bytes were pasted."""
+    text = content.decode("utf-8", "surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", text))
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray:
+        return text.translate({0xDC00 + byte: WESTERN[byte] for byte in range(128, 256)})
+    return content.decode("latin-1").translate(WESTERN)
 
 
 def other_readings(name: str) -> list[str]:

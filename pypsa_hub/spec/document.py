@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from pypsa_hub import limits
 from pypsa_hub.errors import InputError, Problem, suggest
 from pypsa_hub.spec.yaml_text import KeyPath, parse_yaml, read_text
 
@@ -112,6 +113,7 @@ def read_document(source: str | Path | Mapping[str, Any] | Document) -> Document
     if isinstance(source, Mapping):
         return in_usual_spelling(Document(copy_containers(source)))
     text, content = read_text(Path(source))
+    _refuse_too_many_assets(text, str(source))
     data, lines = parse_yaml(text, str(source))
     if not isinstance(data, dict):
         cause = "the file is empty" if data is None else "the file is not a mapping of keys"
@@ -120,6 +122,15 @@ def read_document(source: str | Path | Mapping[str, Any] | Document) -> Document
     folder = Path(source).resolve().parent
     checksum = hashlib.sha256(content).hexdigest()
     return in_usual_spelling(Document(data, str(source), folder, lines, checksum))
+
+
+def _refuse_too_many_assets(text: str, file: str) -> None:
+    """Counted by their indentation, because parsing so many would take a minute."""
+    block = re.search(r"(?m)^assets:.*\n(?:[ ]*+(?:#.*)?\n)*+(( +)(?:.*\n(?![^\s#]))*+.*)", text)
+    count = len(re.findall(rf"(?m)^{block[2]}[^\s#].*:", block[1])) if block else 0
+    if count > limits.ASSETS:
+        remedy = f"A hub file holds up to the limit of {limits.ASSETS:,}."
+        raise InputError(Problem(f"there are {count:,} assets", remedy, file, key="assets"))
 
 
 def in_usual_spelling(document: Document) -> Document:

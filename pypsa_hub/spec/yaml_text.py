@@ -11,7 +11,7 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from pypsa_hub import limits
-from pypsa_hub.errors import InputError, Problem
+from pypsa_hub.errors import HubWarning, InputError, Problem
 from pypsa_hub.inputs.text import decode
 
 KeyPath = tuple[str | int, ...]
@@ -31,7 +31,13 @@ def read_text(path: Path) -> tuple[str, bytes]:
     if len(content) > limits.YAML_BYTES:
         cause = f"the file is larger than the limit of {limits.YAML_BYTES // 2**20} MiB"
         raise InputError(Problem(cause, "Move long series to files of their own.", str(path)))
-    return decode(content), content
+    text = decode(content)
+    # Western words have few accents in a row; other code pages come out as runs of them.
+    odd = re.search(r"[^\x00-\x7f]{3,}", text)
+    if odd and b"\0" not in content and odd[0].encode() not in content:
+        advice = f"{path} is not UTF-8, so names such as {odd[0][:10]!r} may be garbled"
+        warnings.warn(f"{advice}. Save it as UTF-8.", HubWarning, stacklevel=2)
+    return text, content
 
 
 def parse_yaml(text: str, file: str) -> tuple[Any, dict[KeyPath, int]]:

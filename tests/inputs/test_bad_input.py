@@ -71,8 +71,8 @@ BAD = {
     "too many hours": (HUB.replace("hours: 3", "hours: 1e9"), ["time.hours", "439200"]),
     "too many steps": (HUB.replace("hours: 3", "hours: 9000, step: 1 s"), ["limit of 1,000,000"]),
     "too many assets": (
-        HUB + "".join(f"  a{n}: 1\n" for n in range(limits.ASSETS)),
-        ["2,003 assets", "limit of 2,000"],
+        HUB + "".join(f"  a{n}: {{type: wind}}\n" for n in range(100_000)),
+        ["100,003 assets", "limit of 2,000"],
     ),
 }
 

@@ -81,6 +81,13 @@ def test_encodings(encoding, tmp_path):
     assert_is_the_hub(load_text(tmp_path, HUB, encoding))
 
 
+def test_a_stray_byte_spoils_no_name_and_another_code_page_is_pointed_out(tmp_path):
+    (tmp_path / "mixed.yaml").write_bytes(HUB.encode() + b"# caf\xe9\n")
+    assert_is_the_hub(ph.load(tmp_path / "mixed.yaml"))
+    with pytest.warns(HubWarning, match="not UTF-8"):
+        load_text(tmp_path, HUB.replace("Sørlige Nordsjø", "Северное море"), "cp1251")
+
+
 @pytest.mark.parametrize("name", ["007", "1.10", "1e3", "True", "on", "N", "2023-01-01", "Type"])
 def test_a_place_keeps_its_name(name, tmp_path):
     assert load_text(tmp_path, HUB.replace("NO", name)).assets["farm"].at == name

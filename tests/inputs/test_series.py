@@ -257,6 +257,12 @@ def test_a_missing_quarter_is_a_gap_not_a_mean_of_three(read):
         read(timed(1, 1, None, 1, 2, 2, 2, 2, freq="15min"), 2)
 
 
+def test_every_other_hour_is_held_with_a_warning(read):
+    reading = read(timed(1, 2, 3, freq="2h"), 6)
+    assert reading.values.tolist() == [1, 1, 2, 2, 3, 3]
+    assert "2 hours apart" in reading.notes[0]
+
+
 def test_hours_followed_by_quarters_as_in_2025(read):
     quarters = timed(*range(8), head="", start="2023-01-01 04:00", freq="15min")
     reading = read(timed(1, 2, 3, 4) + quarters, 6)
