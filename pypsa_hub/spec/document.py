@@ -46,7 +46,8 @@ class Document:
         if not values:
             return self
         data = copy_containers(self.data)
-        changed, problems = list(self.changed), []
+        changed = list(self.changed)
+        problems: list[Problem] = []
         for dotted, value in values.items():
             try:
                 changed.append(self._assign(data, str(dotted), copy_containers(value)))
