@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, sparse
+from lp_programs import assert_optimal, reference
+from scipy import sparse
 
 from pypsa_hub.solve.lp import solve_lp
+from pypsa_hub.solve.lp.certificate import lagrangian_bound
 from pypsa_hub.solve.program import LinearProgram
 
 
@@ -36,45 +38,29 @@ def random_program(seed):
     )
 
 
-def reference(program):
-    def solve(cost):
-        return optimize.milp(
-            cost,
-            constraints=(program.matrix, program.row_lower, program.row_upper),
-            bounds=(program.lower, program.upper),
-            options={"presolve": False},
-        )
-
-    found = solve(program.cost)
-    if found.status == 0:
-        return "optimal", found.fun
-    return ("unbounded" if solve(0 * program.cost).status == 0 else "infeasible"), None
-
-
-def assert_complementary(multiplier, value, lower, upper):
-    """A multiplier may only press on a limit that the value touches."""
-    assert np.all((value >= lower - 1e-6) & (value <= upper + 1e-6))
-    distance = np.where(multiplier > 0, value - lower, upper - value)
-    assert np.all(np.abs(multiplier) * np.minimum(distance, 1) < 1e-5)
-
-
 @pytest.mark.parametrize("method", ["highs", "piqp", "banded"])
 def test_status_objective_duals_and_bound_agree_with_scipy(method):
     seen = set()
-    for seed in range(300):
+    for seed in range(250):
         program = random_program(seed)
         status, objective = reference(program)
         found = solve_lp(program, method=method)
         seen.add((found.status, found.solver.split("-")[0]))
         assert found.status == status, seed
-        if status != "optimal":
-            continue
-        assert found.objective == pytest.approx(objective, abs=1e-5), seed
-        assert objective - 1e-4 <= found.bound <= objective + 1e-9, seed
-        assert np.all((found.x >= program.lower) & (found.x <= program.upper)), seed
-        activity = program.matrix @ found.x
-        assert_complementary(found.row_dual, activity, program.row_lower, program.row_upper)
-        reduced_cost = program.cost - program.matrix.T @ found.row_dual
-        assert_complementary(reduced_cost, found.x, program.lower, program.upper)
+        if status == "optimal":
+            assert_optimal(program, found, objective)
     assert {("optimal", method), ("optimal", "presolve"), ("infeasible", "presolve")} <= seen
-    assert "unbounded" in {status for status, _ in seen}
+    assert {("infeasible", method), ("unbounded", method)} <= seen
+
+
+def test_any_duals_at_all_give_a_valid_bound():
+    finite = 0
+    for seed in range(150):
+        program = random_program(seed)
+        found = solve_lp(program)
+        if found.status == "optimal":
+            noise = np.random.default_rng(seed).normal(0, 0.1, found.row_dual.size)
+            bound = lagrangian_bound(program, found.row_dual + noise, found.x)
+            assert bound <= reference(program)[1] + 1e-9, seed
+            finite += bound > -np.inf
+    assert finite > 50

@@ -60,6 +60,19 @@ def activity_range(
     )
 
 
+def entry_room(
+    matrix: sparse.csr_array, ceiling: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> np.ndarray:
+    """The most that each entry can add to `matrix @ x <= ceiling`, given its row's others."""
+    row, column, value = entry_rows(matrix), matrix.indices, matrix.data
+    least = value * np.where(value > 0, lower[column], upper[column])
+    endless = np.isinf(least)
+    least[endless] = 0
+    room = ceiling - np.bincount(row, least, ceiling.size)
+    others_end = np.bincount(row, endless, ceiling.size)[row] == endless
+    return np.where(others_end, room[row] + least, np.inf)
+
+
 def keep_rows(program: LinearProgram, keep: np.ndarray) -> LinearProgram:
     return replace(
         program,

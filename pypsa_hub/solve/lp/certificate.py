@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from pypsa_hub.solve.lp.arrays import entry_rows, finite_size, with_values
+from pypsa_hub.solve.lp.arrays import entry_room, finite_size, with_values
 from pypsa_hub.solve.program import LinearProgram
 
 ROW_ALLOWANCE = 1e-6
@@ -57,23 +56,11 @@ def implied_bounds(
         useful = with_values(program.matrix, np.ones(program.matrix.nnz)) @ (no_lower | no_upper)
         for sign, limit in ((1, program.row_upper), (-1, program.row_lower)):
             rows = (useful > 0) & np.isfinite(limit)
-            _tighten(sign * program.matrix[rows], sign * limit[rows], lower, upper)
+            matrix = sign * program.matrix[rows]
+            reach = entry_room(matrix, sign * limit[rows], lower, upper) / matrix.data
+            np.minimum.at(upper, matrix.indices, np.where(matrix.data > 0, reach, np.inf))
+            np.maximum.at(lower, matrix.indices, np.where(matrix.data < 0, reach, -np.inf))
     return lower, upper
-
-
-def _tighten(
-    matrix: sparse.csr_array, ceiling: np.ndarray, lower: np.ndarray, upper: np.ndarray
-) -> None:
-    """In `matrix @ x <= ceiling`, an entry can take only the room that the others leave."""
-    row, column, value = entry_rows(matrix), matrix.indices, matrix.data
-    least = value * np.where(value > 0, lower[column], upper[column])
-    endless = np.isinf(least)
-    least[endless] = 0
-    room = ceiling - np.bincount(row, least, ceiling.size)
-    others_end = np.bincount(row, endless, ceiling.size)[row] == endless
-    reach = np.where(others_end, room[row] + least, np.inf) / value
-    np.minimum.at(upper, column, np.where(value > 0, reach, np.inf))
-    np.maximum.at(lower, column, np.where(value < 0, reach, -np.inf))
 
 
 def admissible(program: LinearProgram, row_dual: np.ndarray) -> np.ndarray:

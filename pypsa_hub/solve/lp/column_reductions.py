@@ -9,6 +9,7 @@ from scipy import sparse
 
 from pypsa_hub.solve.lp.arrays import (
     Point,
+    entry_room,
     entry_rows,
     first_of_each,
     keep_columns,
@@ -47,6 +48,16 @@ def settled_columns(program: LinearProgram) -> Reduction:
     return keep_columns(moved, keep), lambda x, dual: (value + spread(x, keep), dual)
 
 
+def _binding_bounds(
+    equalities: sparse.csr_array, target: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> np.ndarray:
+    """For each entry, how many of its column's two bounds its row does not already imply."""
+    ends = equalities.data * lower[equalities.indices], equalities.data * upper[equalities.indices]
+    above = entry_room(equalities, target, lower, upper) > np.maximum(*ends)
+    below = entry_room(-equalities, -target, lower, upper) > -np.minimum(*ends)
+    return above.astype(int) + below
+
+
 def _pivots(program: LinearProgram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Rows, columns and values of equality entries that can all be eliminated at once."""
     equalities = np.flatnonzero(program.row_lower == program.row_upper)
@@ -55,10 +66,10 @@ def _pivots(program: LinearProgram) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     length = np.diff(block.indptr)[row]
     height = np.bincount(program.matrix.indices, minlength=program.cost.size)[column]
     sound = size >= SMALLEST_PIVOT * reduce_rows(block, np.maximum, size)[row]
-    bounds = np.isfinite(program.lower).astype(int) + np.isfinite(program.upper)
-    no_fill = (length == 2) | (height == 1) | ((height == 2) & (bounds[column] == 0))
+    bounds = _binding_bounds(block, program.row_lower[equalities], program.lower, program.upper)
+    no_fill = (length == 2) | (height == 1) | ((height == 2) & (bounds == 0))
     options = np.flatnonzero(sound & (length > 1) & no_fill)
-    options = options[first_of_each(row[options], height[options] + 2 * bounds[column[options]])]
+    options = options[first_of_each(row[options], height[options] + 2 * bounds[options])]
 
     # Two pivots clash when one's column is in the other's row. A random rank decides, so that
     # a long chain, such as a store's levels, shrinks by a steady share in each pass.

@@ -3,11 +3,25 @@
 from __future__ import annotations
 
 import time
+from typing import Any
 
 import numpy as np
 
 from pypsa_hub.solve.lp.arrays import Answer, without_point
 from pypsa_hub.solve.program import LinearProgram, LpStatus
+
+
+def silent_highs() -> Any:
+    """A HiGHS instance that prints nothing, not even its banner."""
+    import highspy
+
+    class Silent(highspy.Highs):
+        def enableCallbacks(self) -> None:
+            """The constructor calls this, which would print before output can be turned off."""
+
+    highs = Silent()
+    highs.setOptionValue("output_flag", False)
+    return highs
 
 
 def solve_highs(program: LinearProgram, deadline: float, algorithm: str) -> Answer:
@@ -18,8 +32,7 @@ def solve_highs(program: LinearProgram, deadline: float, algorithm: str) -> Answ
     seconds = deadline - time.monotonic()
     if seconds <= 0:
         return without_point(program, "stopped", name)
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    highs = silent_highs()
     highs.setOptionValue("solver", algorithm)
     highs.setOptionValue("time_limit", seconds)
     matrix = program.matrix

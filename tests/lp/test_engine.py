@@ -1,0 +1,104 @@
+"""Prices by hand, fallbacks, the clock, and input that is not a program."""
+
+import itertools
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from lp_programs import Builder, assert_optimal, hub_program, reference
+from scipy import sparse
+
+from pypsa_hub.solve.lp import barrier, engine, solve_lp
+from pypsa_hub.solve.program import LinearProgram
+
+
+def merit_order(demand):
+    """100 MW at 20 EUR/MWh and 50 MW at 70."""
+    lp = Builder()
+    cheap, dear = lp.columns(0, 20, upper=100), lp.columns(0, 70, upper=50)
+    balance = lp.rows([(1, cheap), (1, dear)], demand, demand)[0]
+    return lp.program(), balance
+
+
+@pytest.mark.parametrize(("demand", "price"), [(0, 20), (60, 20), (120, 70), (150, 70)])
+def test_a_balance_that_the_presolve_removes_keeps_its_price(demand, price):
+    program, balance = merit_order(demand)
+    found = solve_lp(program)
+    assert found.solver == "presolve"
+    assert found.row_dual[balance] == price
+    assert found.objective == found.bound == 20 * min(demand, 100) + 70 * max(demand - 100, 0)
+
+
+def test_demand_above_all_supply_is_infeasible():
+    found = solve_lp(merit_order(150.001)[0])
+    assert (found.status, found.bound) == ("infeasible", np.inf)
+    assert np.isnan(found.x).all()
+
+
+@pytest.mark.parametrize("lie", ["point", "duals", "infeasible", "unbounded"])
+def test_a_wrong_answer_is_caught_and_the_next_solver_is_asked(lie, monkeypatch):
+    program = hub_program(hours=48)
+
+    def lying(reduced, *settings):
+        answer = barrier.solve_banded(reduced, *settings)
+        if lie == "point":
+            return answer._replace(x=answer.x - 1e-3)
+        if lie == "duals":
+            return answer._replace(row_dual=answer.row_dual / 2)
+        return answer._replace(status=lie)
+
+    monkeypatch.setattr(engine, "solve_banded", lying)
+    found = solve_lp(program, method="banded")
+    assert found.solver == "piqp"
+    assert_optimal(program, found, reference(program)[1])
+
+
+def test_a_program_too_wide_for_the_band_goes_to_piqp(monkeypatch):
+    monkeypatch.setattr(barrier, "WIDEST", 1)
+    assert solve_lp(hub_program(hours=48), method="banded").solver == "piqp"
+
+
+def test_running_out_of_time_stops_with_a_valid_bound(monkeypatch):
+    """On a clock that advances a second each time it is read."""
+    clock = SimpleNamespace(monotonic=itertools.count().__next__)
+    for module in ("engine", "barrier", "general", "highs"):
+        monkeypatch.setattr(f"pypsa_hub.solve.lp.{module}.time", clock)
+    program = hub_program(most=1500)
+    found = solve_lp(program, time_limit=8, method="banded")
+    assert found.status == "stopped"
+    assert -np.inf < found.bound < reference(program)[1]
+
+
+@pytest.mark.parametrize("method", ["banded", "piqp", "highs"])
+def test_no_time_at_all_starts_no_solver(method):
+    found = solve_lp(hub_program(hours=24), time_limit=0, method=method)
+    assert (found.status, found.bound) == ("stopped", -np.inf)
+
+
+def test_nothing_is_printed():
+    """In a new process, because HiGHS prints its banner only once."""
+    script = (
+        "from lp_programs import hub_program; from pypsa_hub.solve.lp import solve_lp\n"
+        "for method in ('highs', 'piqp', 'banded'): solve_lp(hub_program(hours=24), method=method)"
+    )
+    tests = Path(__file__).parent.parent
+    setup = f"import sys; sys.path[:0] = {[str(tests), str(tests.parent)]}\n"
+    run = subprocess.run([sys.executable, "-c", setup + script], capture_output=True, check=True)
+    assert run.stdout + run.stderr == b""
+
+
+def test_a_program_with_nothing_in_it_costs_nothing():
+    empty = np.zeros(0)
+    found = solve_lp(LinearProgram(empty, sparse.csr_array((0, 0)), *[empty] * 5))
+    assert (found.status, found.objective, found.bound) == ("optimal", 0, 0)
+
+
+@pytest.mark.parametrize("field", ["cost", "row_upper", "lower"])
+def test_nan_is_refused_rather_than_solved_around(field):
+    program = merit_order(60)[0]
+    with pytest.raises(ValueError, match="number"):
+        solve_lp(replace(program, **{field: getattr(program, field) * np.nan}))
