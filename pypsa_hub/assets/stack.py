@@ -1,4 +1,4 @@
-"""The wearing part of an electrolyser."""
+"""The wearing part of an electrolyser or a battolyser."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Annotated
 from pypsa_hub.costs.capital import Capital
 from pypsa_hub.costs.timeline import Timeline
 from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.solved import SolvedAsset
 from pypsa_hub.spec.fields import form_of, quantity
 from pypsa_hub.spec.section import Section
 
@@ -36,6 +37,13 @@ class Stack(Section):
             cause = f"the stack would lose {lost:.0%} of its output within its life"
             draft.refuse("stack", cause, "Lower `degradation`, or give a shorter `life`.")
         return 1 - lost / 2
+
+
+def stack_figures(solved: SolvedAsset) -> dict[str, float]:
+    """How many whole years a stack lasts, where it wears out."""
+    capital = solved.record.capital.get("")
+    lasts = capital.stack_years(solved.full_load_hours()) if capital else math.inf
+    return {"stack_years": lasts} if math.isfinite(lasts) else {}
 
 
 def _longest_service(capital: Capital, timeline: Timeline) -> float:

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, ClassVar, Literal
+from functools import partial
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
+from pypsa_hub.assets import off_grid
 from pypsa_hub.assets.base import LocalAsset
+from pypsa_hub.assets.tied import add_tied
+from pypsa_hub.assets.turbine import Height, Shear, Speeds, TurbineKey, speeds
 from pypsa_hub.network.draft import AssetDraft
 from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.physics.wind import SEA_EXPONENT
+from pypsa_hub.spec.fields import Share, form_of, quantity
+from pypsa_hub.spec.section import Invalid
 from pypsa_hub.spec.series import Series, series
 
 
@@ -20,30 +28,105 @@ class Wind(LocalAsset):
     in_lcoe = True
 
     type: Literal["wind"] = "wind"
-    profile: Annotated[Series, series("", low=0, high=1)]
-    """The available output per unit of capacity."""
+    profile: Annotated[Series, series("", low=0, high=1)] | None = None
+    """The available output per unit of capacity. Give this, or `speed` and `turbine`."""
+    speed: Annotated[Series, speeds()] | None = None
+    """The wind speed."""
+    turbine: TurbineKey | None = None
+    """The power curve for `speed`: a name, a CSV file, or a mapping."""
+    height: Height | None = None
+    """The height at which `speed` holds. Left out, that is the turbine's hub height."""
+    shear: Shear | None = None
+    """How `speed` is taken from `height` to the hub. Left out, it is `{exponent: 0.11}`."""
+    losses: Share = 0.0
+    """The share of the output that is lost to wakes, the array and downtime."""
+    own_load: Annotated[float, quantity("MW", forms={"share": ("",)})] = 0.0
+    """What the turbines draw while they stand still, in MW or as a percentage of the capacity.
+    It must be met. With it, the summary gives the calm statistics and the sizing rule."""
+    max_shutdowns: Annotated[float, quantity("")] = 2500.0
+    """The shutdowns that an electrolyser may have in the project's lifetime. It sets the
+    shortest standby time in the calm statistics, and constrains nothing."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.profile is None) == (self.speed is None):
+            remedy = "Give `profile` (per unit), or `speed` with `turbine`."
+            if self.profile is None:
+                raise Invalid("the key 'profile' is missing", remedy)
+            raise Invalid("both `profile` and `speed` are given", remedy, "speed")
+        for key, needs in (
+            ("speed", "turbine"),
+            ("turbine", "speed"),
+            ("height", "speed"),
+            ("shear", "height"),
+        ):
+            if getattr(self, key) is not None and getattr(self, needs) is None:
+                raise Invalid(f"`{key}` needs `{needs}`", f"Give `{needs}`, or remove it.", key)
+        self._to_hub_height()
+        return self
+
+    def _to_hub_height(self) -> float:
+        if self.height is None or self.turbine is None:
+            return 1.0
+        if (hub_height := self.turbine.power_curve().hub_height) is None:
+            remedy = "Give the turbine a `hub_height`, or remove `height`."
+            raise Invalid("the turbine's hub height is not known", remedy, "height")
+        shear = self.shear or Shear.model_construct(exponent=SEA_EXPONENT)
+        try:
+            return shear.scale(self.height, hub_height)
+        except ValueError as error:
+            raise Invalid(str(error), "Lower `roughness`.", "shear") from None
+
+    def _gross_output(self) -> np.ndarray:
+        """Per unit and before losses, on the axes (step, hour within the step)."""
+        if self.speed is None or self.turbine is None:
+            assert self.profile is not None
+            return self.profile.values.clip(0, 1)[:, None]
+        hourly = self.speed.hourly if isinstance(self.speed, Speeds) else None
+        speed = self.speed.values[:, None] if hourly is None else hourly
+        return self.turbine.power_curve()(speed.clip(0) * self._to_hub_height())
+
+    def available(self) -> np.ndarray:
+        """The output per unit of capacity in each step."""
+        return self._gross_output().mean(axis=1) * (1 - self.losses)
 
     def build(self, draft: AssetDraft) -> None:
+        bus = draft.bus(self.at, "electricity")
         farm = draft.add(
             "Generator",
             size=self.size,
             capital=self.capital(draft),
-            bus=draft.bus(self.at, "electricity"),
-            p_max_pu=self.profile.values.clip(0, 1),
+            bus=bus,
+            p_max_pu=self.available(),
         )
         draft.charge(farm, "variable_om", self.variable_om)
+        if not self.own_load:
+            return
+        idle = 0.0 - (self._gross_output() == 0).mean(axis=1)
+        attrs = {"bus": bus, "p_min_pu": idle, "p_max_pu": idle, "carrier": "turbine own load"}
+        if form_of(self.own_load) == "share":
+            add_tied(draft, "Generator", "own_load", farm, self.size, self.own_load, **attrs)
+        else:
+            draft.add("Generator", "own_load", size=(self.own_load, self.own_load), **attrs)
+        draft.hub.later.append(partial(off_grid.note_island, draft, self.max_shutdowns))
 
     @classmethod
     def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
         output = solved.series("p")
         available = solved.series("p_max_pu") * solved.capacity() * solved.active()
-        return {"": output, "curtailed": np.maximum(available - output, 0)}
+        flows = {"": output, "curtailed": np.maximum(available - output, 0)}
+        if solved.has("own_load"):
+            flows["own_load"] = -solved.series("p", "own_load")
+        return flows
 
     @classmethod
     def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
         flows = cls.flows(solved)
-        return {
+        figures = {
             "output_mwh": solved.yearly(flows[""]),
             "curtailed_mwh": solved.yearly(flows["curtailed"]),
             "full_load_hours": solved.full_load_hours(),
         }
+        if solved.has("own_load"):
+            figures |= {"own_load_mwh": solved.yearly(flows["own_load"])} | off_grid.figures(solved)
+        return figures

@@ -73,6 +73,11 @@ class Cell:
         """The share of its input that a full device turns into heat."""
         return float(battery_share(self.overcharge)) if self.full_loss else 0.0
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether hydrogen is one constant times what is not stored."""
+        return min(self.efficiencies) == max(self.efficiencies) and not self.full_loss
+
     def curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Electricity and hydrogen in a step of pure electrolysis, at each point from zero."""
         inputs = self.limit * np.array([0.0, *self.loads])

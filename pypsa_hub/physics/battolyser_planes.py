@@ -35,12 +35,9 @@ class Plane(NamedTuple):
 
 @lru_cache(maxsize=64)
 def enclosing_planes(cell: Cell) -> tuple[Plane, ...]:
-    """The planes for `cell`. Flows are also at least 0, and hydrogen is at most the best
-    efficiency times what is not stored: the components themselves see to both."""
+    """The planes for `cell`, beyond those of any battery: the power, the room and the level
+    limit a step, and hydrogen is at most the best efficiency times what is not stored."""
     return (
-        Plane(charge=1 / cell.limit, drained=1 / cell.drain_limit, nominal=1),
-        Plane(drained=1, level=-1),
-        Plane(stored=1, level=1, nominal=cell.overcharge),
         Plane(stored=-1),
         *_envelope(cell, side=1, count=PLANES_ABOVE),
         *_envelope(cell, side=-1, count=PLANES_BELOW),
@@ -109,7 +106,7 @@ def _supporting(cell: Cell, per_level: float, per_charge: float, side: int) -> P
 def _hydrogen_planes(cell: Cell) -> list[Plane]:
     """Bounds on hydrogen where it is not simply a constant times what is not stored."""
     worst, kept = min(cell.efficiencies), 1 - cell.wasted_share
-    if worst == max(cell.efficiencies) and not cell.full_loss:
+    if cell.is_plain:
         return []
     planes = [Plane(charge=worst * kept, stored=-worst * kept, hydrogen=-1)]
     for slope, offset in _concave_lines(*cell.curve()):

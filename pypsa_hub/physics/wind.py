@@ -65,8 +65,8 @@ def log_then_power_law(
 class PowerCurve:
     """Output as a share of the rating. Call it with speeds at hub height.
 
-    Between the points output is linear in `speed ** order`. It is 0 below the first point and
-    above `cut_out`, and holds the last point's value up to `cut_out`.
+    Between the points output is linear in `speed ** order`. It is 0 below the first point or
+    `cut_in` and above `cut_out`, and holds the last point's value up to `cut_out`.
     """
 
     speeds: tuple[float, ...]
@@ -75,12 +75,13 @@ class PowerCurve:
     rating: float | None = None  # MW
     hub_height: float | None = None
     order: int = 1
+    cut_in: float = 0.0
 
     def __call__(self, speed: ArrayLike) -> np.ndarray:
         speed = np.asarray(speed, float)
         points = np.asarray(self.speeds) ** self.order
         share = np.interp(speed**self.order, points, self.output, left=0.0)
-        return np.where(speed > self.cut_out, 0.0, share)
+        return np.where((speed < self.cut_in) | (speed > self.cut_out), 0.0, share)
 
 
 def table_curve(

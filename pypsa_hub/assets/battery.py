@@ -1,0 +1,117 @@
+"""A battery."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from pypsa_hub.assets import common_keys
+from pypsa_hub.assets.base import LocalAsset
+from pypsa_hub.assets.common_keys import Capacity
+from pypsa_hub.assets.tied import add_tied
+from pypsa_hub.costs.capital import Capital
+from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.records import Ref
+from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.spec.fields import efficiency, form_of, quantity
+from pypsa_hub.spec.section import Invalid
+
+RoundTrip = Annotated[float, efficiency()]
+Hours = Annotated[float, quantity("h", low=0.01, high=8760)]
+
+
+class Battery(LocalAsset):
+    """Stores electricity. Its capacity is in MWh, and it ends the horizon as it began."""
+
+    capacity_unit = "MWh"
+    pypsa_carrier = "battery"
+
+    type: Literal["battery"] = "battery"
+    power: Annotated[Capacity, common_keys.capacity("MW")] | None = None
+    """The most that it takes or gives: a quantity is fixed, and `{min, max}` is sized. Left
+    out, it is sized without a limit."""
+    hours: Hours | None = None
+    """Instead of `power`: the capacity over the power."""
+    power_capex: Annotated[float, quantity("EUR/MW")] = 0.0
+    """Capital per unit of power. `capex` is per unit of energy."""
+    round_trip: RoundTrip = 1.0
+    """The share of what it takes that it gives back. The loss is charged on discharge."""
+    variable_om: Annotated[float, quantity("EUR/MWh")] = 0.0
+    """Per MWh given back."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.power is not None and self.hours is not None:
+            raise Invalid("both `power` and `hours` are given", "Keep one.", "hours")
+        return self
+
+    def build(self, draft: AssetDraft) -> None:
+        grid, cell = draft.bus(self.at, "electricity"), draft.own_bus("cell", "battery")
+        store = draft.add(
+            "Store", size=self.size, capital=self.capital(draft), bus=cell, **cyclic(draft)
+        )
+        attrs: dict[str, Any] = {"bus0": grid, "bus1": cell, "carrier": "battery charger"}
+        attrs["capital"] = self._power_capital(draft)
+        size = (self.power or Capacity.model_construct()).size
+        if self.hours is None:
+            charger = draft.add("Link", "charger", size=size, **attrs)
+        else:
+            size = self.size[0] / self.hours, self.size[1] / self.hours
+            charger = add_tied(draft, "Link", "charger", store, self.size, 1 / self.hours, **attrs)
+        discharger = add_discharger(draft, charger, store, size, self.round_trip)
+        draft.charge(discharger, "variable_om", self.variable_om * self.round_trip)
+        draft.note(storage={"round_trip": self.round_trip})
+
+    def _power_capital(self, draft: AssetDraft) -> Capital:
+        """Learning, the grant, the lifetime and O&M as a percentage apply to the power too."""
+        shared = {key: getattr(self, key) for key in ("learning", "grant", "lifetime")}
+        om = self.fixed_om if form_of(self.fixed_om) == "share" else 0.0
+        years = {"build_year": self.build_year, "replace": self.replace}
+        part = Battery.model_construct(capex=self.power_capex, fixed_om=om, **shared, **years)
+        return part.capital(draft)
+
+    @classmethod
+    def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
+        return {
+            "": solved.series("e"),
+            "charge": solved.series("p0", "charger"),
+            "discharge": -solved.series("p1", "discharger"),
+        }
+
+    @classmethod
+    def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
+        flows, capacity = cls.flows(solved), solved.capacity()
+        charged = solved.yearly(flows["charge"])
+        return {
+            "power": solved.capacity("charger"),
+            "charged_mwh": charged,
+            "discharged_mwh": solved.yearly(flows["discharge"]),
+            "cycles": charged / capacity if capacity > 1e-6 else 0.0,
+        }
+
+
+def cyclic(draft: AssetDraft) -> dict[str, Any]:
+    return {"e_cyclic": True, "e_cyclic_per_period": bool(draft.timeline.periods)}
+
+
+def add_discharger(
+    draft: AssetDraft, charger: Ref, store: Ref, size: tuple[float, float], round_trip: float
+) -> Ref:
+    """The way back from `store`. It gives as much power as `charger` takes, and never with it."""
+    attrs = draft.hub.components[charger]
+    return add_tied(
+        draft,
+        "Link",
+        "discharger",
+        charger,
+        size,
+        1 / round_trip,
+        bus0=attrs["bus1"],
+        bus1=attrs["bus0"],
+        efficiency=round_trip,
+        carrier=f"{draft.carrier} discharger",
+        discharges=store.name,
+        charged_by=charger.name,
+    )

@@ -1,0 +1,112 @@
+"""A battolyser."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+
+from pypsa_hub.assets.base import LocalAsset
+from pypsa_hub.assets.battery import Hours, RoundTrip, add_discharger, cyclic
+from pypsa_hub.assets.stack import Stack, stack_figures
+from pypsa_hub.assets.tied import add_tied
+from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.physics.battolyser import OVERCHARGE
+from pypsa_hub.physics.hydrogen import KG_PER_MWH
+from pypsa_hub.spec.fields import Curve, efficiency_curve, quantity
+
+
+class Battolyser(LocalAsset):
+    """A battery that makes hydrogen as it fills. Its capacity is the MW it takes or gives.
+
+    Of what it takes, the share sech^2(state of charge) is stored and the rest is electrolysed.
+    It has no minimum load, and ends the horizon as it began.
+    """
+
+    pypsa_carrier = "battolyser"
+    makes: ClassVar[dict[str, str]] = {"hydrogen": "hydrogen"}
+
+    type: Literal["battolyser"] = "battolyser"
+    hours: Hours = 1.0
+    """Nominal MWh per MW. The state of charge is the level over the nominal MWh."""
+    overcharge: Annotated[float, quantity("", low=0.1, high=3)] = OVERCHARGE
+    """The state of charge at which the battery is full."""
+    round_trip: RoundTrip = 1.0
+    """The share of what is stored that is given back. The loss is charged on discharge."""
+    efficiency: Annotated[Curve, efficiency_curve("output")] = ((1.0, 1.0),)
+    """Of electrolysis: one value, or a mapping of load to efficiency, as for an electrolyser.
+    The load is all that the device takes, whichever way that splits."""
+    full_loss: bool = False
+    """Once the battery is full, its share (19.8 % at 1.45) is lost as heat. If false, a full
+    device electrolyses all that it takes."""
+    variable_om: Annotated[float, quantity("EUR/MWh")] = 0.0
+    """Per MWh that it takes."""
+    stack: Stack = Stack.model_construct()
+    """Wear and replacement. Full-load hours count all that it takes."""
+
+    def build(self, draft: AssetDraft) -> None:
+        worn = self.stack.mean_output(draft)
+        curve = {load: new * worn for load, new in self.efficiency}
+        cell = draft.own_bus("cell", "battolyser")
+        charger = draft.add(
+            "Link",
+            size=self.size,
+            capital=self.stack.added_to(self.capital(draft)),
+            bus0=draft.bus(self.at, "electricity"),
+            bus1=cell,
+        )
+        draft.charge(charger, "variable_om", self.variable_om)
+        most = self.hours * self.overcharge
+        store = add_tied(
+            draft, "Store", "store", charger, self.size, most, bus=cell, **cyclic(draft)
+        )
+        discharger = add_discharger(draft, charger, store, self.size, self.round_trip)
+        law = {"hours": self.hours, "overcharge": self.overcharge}
+        add_tied(
+            draft,
+            "Link",
+            "electrolysis",
+            charger,
+            self.size,
+            1.0,
+            bus0=cell,
+            bus1=draft.bus(self.at, "hydrogen"),
+            efficiency=max(curve.values()),
+            battolyser=json.dumps(
+                law
+                | {"discharger": discharger.name, "efficiency": curve, "full_loss": self.full_loss}
+            ),
+        )
+        draft.note(storage=law | {"round_trip": self.round_trip})
+
+    @classmethod
+    def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
+        charge, discharge = solved.series("p0"), -solved.series("p1", "discharger")
+        return {
+            "": charge - discharge,
+            "charge": charge,
+            "discharge": discharge,
+            "hydrogen": -solved.series("p1", "electrolysis"),
+            "level": solved.series("e", "store"),
+        }
+
+    @classmethod
+    def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
+        flows = cls.flows(solved)
+        made = solved.yearly(flows["hydrogen"])
+        figures: dict[str, Any] = {
+            "nominal_mwh": solved.capacity() * solved.notes["storage"]["hours"],
+            "hydrogen_kg": made * KG_PER_MWH,
+            "electricity_mwh": solved.yearly(flows["charge"]),
+            "discharged_mwh": solved.yearly(flows["discharge"]),
+            "full_load_hours": solved.full_load_hours(),
+        }
+        link = solved.record.parts["electrolysis"].name
+        planned = float(solved.tables.static("Link", "planned_output", [link], math.nan).flat[0])
+        if not math.isnan(planned):
+            figures["planned_hydrogen_kg"] = planned * KG_PER_MWH
+            figures["replay_difference"] = made / planned - 1 if planned > 1e-3 else 0.0
+        return figures | stack_figures(solved)

@@ -1,0 +1,76 @@
+"""The battolyser: planes that enclose its law, and the hooks that make a solution exact."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pypsa_hub.constraints.battolyser_parts import Device, Energies, read_devices
+from pypsa_hub.constraints.battolyser_replay import ExactLaw
+from pypsa_hub.constraints.findings import Finding, finding
+from pypsa_hub.constraints.linear import Linear
+from pypsa_hub.constraints.model import HubModel
+from pypsa_hub.network.tables import Tables
+from pypsa_hub.physics.battolyser_planes import Plane, enclosing_planes
+
+
+def define_battolyser(model: HubModel) -> None:
+    if not (devices := read_devices(model.tables)):
+        return
+    shortfalls = _define_shortfall(model, devices)
+    energies = {}
+    for position, device in enumerate(devices):
+        hydrogen = model.variable("Link-p", [device.name]) * max(device.cell.efficiencies)
+        hydrogen -= shortfalls.pick([position])
+        energies[device] = Energies.of(model, device, hydrogen)
+        _enclose(model, device, energies[device], position)
+    law = ExactLaw(model, energies)
+    model.refiners.append(law.refine)
+    model.tighteners.append(law.tighten)
+
+
+def _define_shortfall(model: HubModel, devices: list[Device]) -> Linear:
+    """The hydrogen by which a curve or `full_loss` falls short of the link's own efficiency."""
+    tables, names = model.tables, [device.name for device in devices]
+    varies = np.array([not device.cell.is_plain for device in devices])
+    where = tables.active("Link", names) & varies
+    shortfall = model.add_variable("Link_battolyser_shortfall", names, where=where)
+    if where.any():
+        model.inject(tables.text("Link", "bus1", names), -shortfall)
+        best = tables.series("Link", "efficiency", names) * model.variable("Link-p", names)
+        model.report("Link-p1", names, shortfall - best)
+    return shortfall
+
+
+def _enclose(model: HubModel, device: Device, energies: Energies, position: int) -> None:
+    planes = [(enclosing_planes(cell), steps) for cell, steps in device.by_cell()]
+    for number in range(max(len(some) for some, _ in planes)):
+        factors = sum(
+            np.array(some[number]) * steps[..., None]
+            for some, steps in planes
+            if number < len(some)
+        )
+        excess = Linear.fixed(0.0)
+        for key, factor in zip(Plane._fields, np.moveaxis(factors, -1, 0), strict=True):
+            if factor.any():
+                excess += getattr(energies, key) * (-factor if key == "nominal" else factor)
+        name = f"Link_battolyser_{position}_plane_{number}"
+        model.require(name, [device.name], excess, "<=", device.active)
+
+
+def audit_battolyser(tables: Tables) -> Iterator[Finding]:
+    for device in read_devices(tables):
+        charge, drained, hydrogen = (
+            tables.series("Link", attr, [link]) * tables.hours
+            for attr, link in (
+                ("p0", device.charger),
+                ("p0", device.discharger),
+                ("p1", device.name),
+            )
+        )
+        rise = -tables.series("Store", "p", [device.store]) * tables.hours
+        level = tables.series("Store", "e", [device.store]) - rise
+        nominal = tables.capacity("Link", [device.charger]) * device.hours
+        miss = device.miss(nominal, level, charge, rise + drained, -hydrogen) * device.active
+        yield finding(tables, "battolyser law", [device.charger], miss, nominal)
