@@ -13,6 +13,8 @@ class Spreads:
 
     shortage: np.ndarray
     surplus: np.ndarray
+    stated: float = 0.0
+    """What both are known to be before there is any past to go by."""
 
     @classmethod
     def one_price(cls, day_ahead: np.ndarray, price: np.ndarray) -> Spreads:
@@ -24,13 +26,13 @@ class Spreads:
         """A shortage pays `up` and a surplus earns `down`, but never better than day-ahead."""
         return cls(np.maximum(up - day_ahead, 0.0), np.maximum(day_ahead - down, 0.0))
 
-    def cost(self, imbalance: np.ndarray) -> np.ndarray:
-        """EUR by step against trading it all day-ahead. `imbalance` is MWh delivered less bid."""
-        return np.where(imbalance > 0, imbalance * self.surplus, -imbalance * self.shortage)
+    def rate(self, imbalance: np.ndarray) -> np.ndarray:
+        """Times `imbalance`, which is delivered less bid, the cost against trading day-ahead."""
+        return np.where(imbalance > 0, self.surplus, -self.shortage)
 
     def recent(self, at: int, steps: int) -> tuple[float, float]:
         """The mean shortage and surplus spreads of the `steps` before `at`."""
         past = slice(max(at - steps, 0), at)
         if at == 0:
-            return 0.0, 0.0
+            return self.stated, self.stated
         return float(self.shortage[past].mean()), float(self.surplus[past].mean())

@@ -1,16 +1,192 @@
-"""Day-by-day operation of a sized hub."""
+"""Day-by-day operation of a sized hub, on the model that sized it."""
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from pypsa_hub.constraints.linear import ABSENT
 from pypsa_hub.hubfile import HubFile
+from pypsa_hub.markets.accounts import Accounts
+from pypsa_hub.markets.calendar import Calendar
+from pypsa_hub.markets.desk import Book, Desk
+from pypsa_hub.markets.dive import Rules
+from pypsa_hub.markets.exposure import Payment, exposures, market_flow
+from pypsa_hub.markets.forecasts import Forecast
+from pypsa_hub.markets.imbalance import Spreads
+from pypsa_hub.markets.stores import StorePolicy
+from pypsa_hub.markets.windows import Timetable
+from pypsa_hub.network.records import HubRecord, SolveRecord, solve_record, store_solve
+from pypsa_hub.network.tables import Tables
+from pypsa_hub.solve.problem import Problem
+from pypsa_hub.solve.strategy import build_model, write_solution
+from pypsa_hub.spec.operation import Imbalance, Operation, written_assets
 from pypsa_hub.spec.section import Context
+
+# Preferences in EUR/MWh, too small to outweigh any price: sell, keep what is spare, move
+# little, and call a stack that runs on, so that few steps need a search.
+_SALE, _STOCK, _FLOW, _ONLINE = 5e-3, -1e-3, 1e-4, -1e-6
 
 
 def operate(
     spec: HubFile, context: Context, size: Callable[[], Any], progress: Callable[[str], None]
 ) -> Any:
     """The operated network. `size()` gives the network solved with perfect foresight."""
-    raise NotImplementedError
+    operation = spec.operation
+    assert operation is not None
+    calendar = _calendar(spec, operation)
+    n = size()
+    started, sizing = time.monotonic(), solve_record(n)
+    assert sizing is not None
+    accounts = Accounts(n)
+    record, planned = accounts.record, Tables(n)
+    forecasts = _forecasts(operation, context, record, planned, calendar)
+    stores = StorePolicy.of(operation, planned)
+    plan = {name: variable.solution.to_numpy() for name, variable in n.model.variables.items()}
+
+    stores.open(n)
+    problem = Problem(build_model(n))
+    timetable = _timetable(problem, record, plan)
+    model = problem.model
+    exposed = list(exposures(spec, record, model, timetable))
+    _forget_prices(timetable, exposed, forecasts)
+    books = {
+        name: Book(
+            timetable.translated(market_flow(model, record, name)).labels[0, :, 0],
+            *_settlement(operation.imbalance.get(name), forecasts[name].actual),
+            bid=np.full(calendar.steps, np.nan),
+        )
+        for name, keys in written_assets(context, "market").items()
+        if keys.get("carrier") == "electricity"
+    }
+    desk = Desk(
+        timetable,
+        Rules(model, timetable),
+        calendar,
+        spec.time.times,
+        forecasts,
+        exposed,
+        books,
+        stores,
+        levels=timetable.translated(model.variable("Store-e", stores.names)).labels[0, ..., 0],
+        look_ahead=math.ceil(operation.look_ahead / spec.time.step - 1e-9),
+        redispatch=round(operation.redispatch / spec.time.step),
+    )
+    desk.run(progress)
+
+    x, duals = timetable.whole(desk.x), np.zeros(len(problem.program.row_lower))
+    duals[timetable.rows] = desk.row_dual / _euros_per_cost(model.tables)
+    write_solution(problem, x, duals)
+    accounts.close(desk, operation)
+    seconds = sizing.seconds | {"operation": time.monotonic() - started}
+    objective = float(problem.program.cost @ x)
+    update = {"objective": objective, "bound": None, "seconds": seconds}
+    store_solve(n, SolveRecord.model_validate(sizing.model_dump() | update))
+    return n
+
+
+def _calendar(spec: HubFile, operation: Operation) -> Calendar:
+    horizon, first = spec.time, spec.time.times[0]
+    per_day = round(24 / horizon.step)
+    midnight = math.ceil((first.ceil("D") - first) / horizon.step_length)
+    lead = round(operation.gate_closure / horizon.step)
+    return Calendar(horizon.steps, per_day, lead, midnight % per_day)
+
+
+def _forecasts(
+    operation: Operation, context: Context, record: HubRecord, tables: Tables, calendar: Calendar
+) -> dict[str, Forecast]:
+    forecasts = {}
+    for name, keys in written_assets(context, "wind", "market").items():
+        column = "p_max_pu" if keys["type"] == "wind" else f"{keys.get('carrier')}_rate"
+        actual = tables.series("Generator", column, [record.assets[name].parts[""].name]).ravel()
+        how = operation.forecast_of(name)
+        given = next(
+            keys[key] for key in ("price", "profile", "speed") if keys.get(key) is not None
+        )
+        if isinstance(how, str) and isinstance(given, str | int | float):
+            how = "perfect"  # one value for all time is no secret
+        forecasts[name] = Forecast(actual, how if isinstance(how, str) else how.values, calendar)
+    return forecasts
+
+
+def _euros_per_cost(tables: Tables) -> float:
+    """The objective counts a step as often as it falls in a year; a window counts it once."""
+    return float(tables.hours.flat[0] / tables.weight.flat[0])
+
+
+def _timetable(problem: Problem, record: HubRecord, plan: dict[str, np.ndarray]) -> Timetable:
+    """The model with the plan's design and deliveries, and without the wind that is to come."""
+    model, program = problem.model, problem.program
+    design = np.zeros(len(program.cost) + 1)
+    for name, variable in model.linopy.variables.items():
+        design[variable.labels.to_numpy()] = np.nan_to_num(plan[name])
+
+    def generators(kind: str) -> list[str]:
+        return [asset.parts[""].name for asset in record.assets.values() if asset.type == kind]
+
+    open_rows = []
+    for name, constraint in model.linopy.constraints.items():
+        if name in ("Generator-fix-p-upper", "Generator-ext-p-upper"):
+            open_rows.append(model.labels(constraint.labels, generators("wind")).ravel())
+        if name.startswith("Link-wear-"):  # the accounts count the replacements afterwards
+            open_rows.append(constraint.labels.to_numpy().ravel())
+    labels = np.concatenate([np.zeros(0, dtype=int), *open_rows])
+    is_open = np.isin(problem.row_labels, labels)
+    lower, upper = program.lower.copy(), program.upper.copy()
+    promised = model.variable("Generator-p", generators("delivery")).labels.ravel()
+    lower[promised] = upper[promised] = design[promised]
+    program = replace(
+        program,
+        cost=program.cost * _euros_per_cost(model.tables) + _preferences(problem),
+        lower=lower,
+        upper=upper,
+        row_lower=np.where(is_open, -np.inf, program.row_lower),
+        row_upper=np.where(is_open, np.inf, program.row_upper),
+    )
+    return Timetable(program, design[:-1], model.tables.shape[1])
+
+
+def _preferences(problem: Problem) -> np.ndarray:
+    model, tables = problem.model, problem.model.tables
+    generators, links = tables.names("Generator"), tables.names("Link")
+    sinks = tables.series("Generator", "p_min_pu", generators) < 0
+    one_way = tables.series("Link", "p_min_pu", links) >= 0
+    cost = np.zeros(len(problem.program.cost) + 1)
+    for term in (
+        model.variable("Generator-p", generators) * (_SALE * sinks),
+        model.variable("Store-e", tables.names("Store")) * _STOCK,
+        model.variable("Link-p", links) * (_FLOW * one_way),
+        *(tie * _FLOW for tie in model.tie_costs),
+        *(multiple.quantity * _ONLINE for multiple in model.multiples),
+    ):
+        np.add.at(cost, term.labels, term.coeffs)
+    return cost[:ABSENT] * tables.hours.flat[0]
+
+
+def _forget_prices(
+    timetable: Timetable, exposed: list[tuple[str, Any]], forecasts: dict[str, Forecast]
+) -> None:
+    cost = timetable.program.cost
+    for name, exposure in exposed:
+        if isinstance(exposure, Payment):
+            np.subtract.at(cost, *exposure.terms(0, forecasts[name].actual))
+    cost[:] = cost.round(9)  # not even their rounding errors may stay, to tip a tie
+
+
+def _settlement(imbalance: Imbalance | None, price: np.ndarray) -> tuple[Spreads, bool]:
+    """The spreads, and whether the dispatch knows them."""
+    if imbalance is None:
+        return Spreads.one_price(price, price), False
+    if imbalance.price is not None:
+        return Spreads.one_price(price, imbalance.price.values), imbalance.foreseen
+    if imbalance.up is not None and imbalance.down is not None:
+        spreads = Spreads.two_prices(price, imbalance.up.values, imbalance.down.values)
+        return spreads, imbalance.foreseen
+    spread = np.full(len(price), imbalance.spread)
+    return Spreads(spread, spread, stated=spread[0]), False

@@ -121,6 +121,9 @@ class Operation(Section):
     @model_validator(mode="after")
     def _check(self, info: ValidationInfo) -> Self:
         assert isinstance(info.context, Context)
+        if info.context.document.data.get("dispatch") == "priority":
+            cause = "`dispatch: priority` is a fixed rule, which makes no bids"
+            raise Invalid(cause, "Remove `dispatch` or `operation`.")
         markets = written_assets(info.context, "market")
         bidden = [name for name, keys in markets.items() if keys.get("carrier") == "electricity"]
         for name in self.imbalance:

@@ -1,0 +1,68 @@
+"""How full to keep the stores, when nobody knows what comes after the look-ahead."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pypsa_hub.markets.windows import Window
+from pypsa_hub.network.draft import BUS_CARRIERS
+from pypsa_hub.network.tables import Tables
+from pypsa_hub.spec.operation import Operation
+
+# In EUR/MWh, far above what energy is worth: these give way only to what must be met.
+_MISSED_LEVEL = 5e3
+_DRAWN_RESERVE = 5e3
+
+
+@dataclass(frozen=True, eq=False)
+class StorePolicy:
+    """Levels in MWh, on the axes (step, store). The `first` is also due at the very end."""
+
+    names: list[str]
+    first: np.ndarray
+    targets: np.ndarray
+    reserve: np.ndarray
+
+    @classmethod
+    def of(cls, operation: Operation, planned: Tables) -> StorePolicy:
+        names = planned.names("Store")
+        capacity = planned.capacity("Store", names)[0].clip(0)
+        capacity = np.where(np.isfinite(capacity), capacity, 0.0)
+        low, high = (
+            planned.series("Store", f"e_{end}_pu", names)[0] * capacity for end in ("min", "max")
+        )
+        carriers = planned.text("Bus", "carrier", planned.text("Store", "bus", names))
+        is_hydrogen = np.array([carrier == BUS_CARRIERS["hydrogen"] for carrier in carriers])
+        reserve = np.minimum(operation.reserve * capacity * is_hydrogen, high)
+
+        levels, share = planned.series("Store", "e", names)[0], operation.store_level
+        targets = levels
+        if share != "plan":
+            targets = low + (0.5 if share is None else share) * (high - low)
+        first = targets[-1]
+        if share is None:  # a sized store fits its year only from the level it was sized with
+            sized = planned.static("Store", "e_nom_extendable", names)[0, 0] > 0
+            first = np.where(sized, levels[-1], first)
+        first = np.maximum(first.clip(low[-1], high[-1]), reserve[-1])
+        return cls(names, first, targets, reserve)
+
+    def open(self, n: Any) -> None:
+        """Start each store at its first level, instead of where it ends."""
+        stores = n.c["Store"].static
+        stores.loc[self.names, "e_cyclic"] = False
+        stores.loc[self.names, "e_initial"] = self.first
+
+    def apply(self, window: Window, levels: np.ndarray) -> None:
+        """`levels` are the timetable's columns of the levels."""
+        if not self.names:
+            return
+        last = window.end - 1
+        ends = (self.first, self.first) if last + 1 == len(levels) else (self.targets[last], np.inf)
+        window.soften(window.add_sums(levels[last, :, None], *ends), _MISSED_LEVEL)
+        reserve = self.reserve[window.start : window.end]
+        if (held := reserve > 0).any():
+            columns = levels[window.start : window.end][held][:, None]
+            window.soften(window.add_sums(columns, reserve[held], np.inf), _DRAWN_RESERVE)
