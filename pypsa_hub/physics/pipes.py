@@ -45,6 +45,10 @@ class Pipe:
         density = gas.density(pressure, self.temperature)
         return EROSION_SHARE * EROSION_CONSTANT * math.sqrt(density) * self.area
 
+    def velocity(self, flow: float, pressure: float) -> float:
+        """In m/s, where the gas has this pressure."""
+        return flow / self.area / gas.density(pressure, self.temperature)
+
     def flow(self, inlet: float, outlet: float) -> float:
         """The flow that two pressures drive."""
         if inlet <= outlet:

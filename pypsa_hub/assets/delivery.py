@@ -1,0 +1,152 @@
+"""A contract to deliver in each interval, at a constant flow or as a quota."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from pypsa_hub.assets.base import Asset, LocalAsset
+from pypsa_hub.assets.pressures import Passage, Pressure, misfits
+from pypsa_hub.errors import suggest
+from pypsa_hub.network.draft import AssetDraft, Draft
+from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.physics.intervals import interval_means, interval_numbers
+from pypsa_hub.spec.fields import Carrier, Name, quantity
+from pypsa_hub.spec.interval import Interval
+from pypsa_hub.spec.section import Invalid
+from pypsa_hub.spec.series import Series, series
+
+
+class Delivery(LocalAsset):
+    """A customer who takes a constant flow within each interval, at a level that is optimised.
+
+    With a `quota` the flow is free instead, and the amount is fixed. Capacity is the highest flow.
+    """
+
+    type: Literal["delivery"] = "delivery"
+    carrier: Carrier = "hydrogen"
+    """What is delivered."""
+    interval: Interval
+    """`year`, `month`, `week` (from Monday) or `day` follow the calendar. A duration such as
+    `219 h` counts from the horizon's start."""
+    price: Annotated[Series, series("EUR/MWh")] | None = None
+    """What the customer pays."""
+    quota: Annotated[float, quantity("MWh")] | None = None
+    """The amount in each interval; no more is taken. A short interval owes its share."""
+    penalty: Annotated[float, quantity("EUR/MWh")] | None = None
+    """The cost of falling short of the quota. Left out, the quota must be met."""
+    tracks: Name | None = None
+    """A wind farm. The flow is then the capacity times its mean capacity factor in the interval."""
+    pressure: Pressure | None = None
+    """The least pressure that the customer accepts. It is checked against the chain."""
+
+    @classmethod
+    def takes_mass(cls, keys: Mapping[str, Any]) -> bool:
+        return keys.get("carrier") != "electricity"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.penalty is not None and self.quota is None:
+            raise Invalid("a penalty needs a quota to fall short of", "Give `quota`.", "penalty")
+        if self.tracks and self.quota is not None:
+            raise Invalid("both `tracks` and `quota` set the amount", "Keep one.", "tracks")
+        if self.tracks and not self.capacity.is_fixed:
+            remedy = "Give `capacity`: the flow at a capacity factor of 1."
+            raise Invalid("`tracks` needs a fixed capacity", remedy, "tracks")
+        if self.pressure and self.carrier != "hydrogen":
+            raise Invalid("electricity has no pressure", "Remove it.", "pressure")
+        return self
+
+    def passages(self) -> list[Passage]:
+        return [Passage(self.at, self.pressure, key="pressure")]
+
+    def check_with(self, name: str, assets: Mapping[str, Asset]) -> Iterator[Invalid]:
+        farms = [other for other, asset in assets.items() if asset.type == "wind"]
+        if self.tracks and self.tracks not in farms:
+            cause = f"'{self.tracks}' is not a wind farm"
+            yield Invalid(cause, suggest(self.tracks, farms), "tracks")
+        yield from misfits(name, assets)
+
+    def build(self, draft: AssetDraft) -> None:
+        """PyPSA counts what is delivered as negative output."""
+        bus, capital = draft.bus(self.at, self.carrier), self.capital(draft)
+        is_free = self.size == (0, math.inf) and capital == self.service()
+        shared: dict[str, Any] = {"bus": bus, "interval": str(self.interval)}
+        contract = draft.add(
+            "Generator",
+            size=(math.inf, math.inf) if is_free else self.size,
+            capital=capital,
+            carrier=f"{self.carrier} delivery",
+            p_min_pu=-1.0,
+            p_max_pu=0.0,
+            **shared,
+            **({} if self.quota is None else {"quota": self.quota}),
+        )
+        draft.charge(contract, "variable_om", -self.variable_om)
+        if self.price is not None:
+            draft.charge(contract, self.carrier, self.price.values)
+            draft.quote(bus, self.price.values, rank=1)
+        if self.penalty is not None:
+            shortfall = draft.add(
+                "Generator",
+                "shortfall",
+                size=(math.inf, math.inf),
+                carrier="shortfall",
+                sign=0.0,  # it is counted and paid for, and brings no energy to the bus
+                shortfall_of=contract.name,
+                **shared,
+            )
+            draft.charge(shortfall, "penalty", self.penalty)
+        if self.tracks:
+            draft.note(
+                tracks=self.tracks, interval=self.interval, peak=self.size[0], carrier=self.carrier
+            )
+            draft.hub.later.append(lambda: fix_flow(draft.hub, draft.name))
+
+    @classmethod
+    def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
+        short = {"shortfall": solved.series("p", "shortfall")} if solved.has("shortfall") else {}
+        return {"": -solved.series("p"), **short}
+
+    @classmethod
+    def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
+        flows = cls.flows(solved)
+        return {
+            f"{key or 'delivered'}_mwh": solved.yearly(values) for key, values in flows.items()
+        } | {"peak_mw": float(flows[""].max())}
+
+
+def _tracked(hub: Draft, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """The flow that follows the farm step by step, and its mean in each interval, by period."""
+    notes = hub.record.assets[name].notes
+    farm = hub.components[hub.record.assets[notes["tracks"]].parts[""]]
+    following = np.atleast_2d(notes["peak"] * farm["p_max_pu"] * np.ones(hub.horizon.steps))
+    numbers = interval_numbers(hub.horizon.times, notes["interval"])
+    return following, np.array([interval_means(row, numbers) for row in following])
+
+
+def fix_flow(hub: Draft, name: str, flow: np.ndarray | None = None) -> None:
+    """Hold a delivery at `flow`, or else at the flow that tracks its wind farm."""
+    if flow is None:
+        means = _tracked(hub, name)[1]
+        flow = means if len(means) > 1 else means[0]
+    attrs = hub.components[hub.record.assets[name].parts[""]]
+    attrs["p_set"] = -flow
+    del attrs["interval"]
+
+
+def storage_needed_at(hub: Draft, place: str) -> float | None:
+    """The MWh that even out the wind which the hydrogen deliveries at `place` track."""
+    surpluses = [
+        np.subtract(*_tracked(hub, name))
+        for name, asset in hub.record.assets.items()
+        if (asset.type, asset.places, asset.notes.get("carrier"))
+        == ("delivery", [place], "hydrogen")
+    ]
+    if not surpluses:
+        return None
+    return float(np.ptp(np.cumsum(sum(surpluses), axis=1), axis=1).max()) * hub.horizon.step

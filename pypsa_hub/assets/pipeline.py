@@ -1,0 +1,253 @@
+"""A hydrogen pipeline."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from pypsa_hub.assets.base import Asset
+from pypsa_hub.assets.pressures import Passage, Pressure, Temperature, misfits
+from pypsa_hub.assets.transport import Transport
+from pypsa_hub.costs.capital import BUILT, Capital
+from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.records import Ref
+from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.physics import pipes
+from pypsa_hub.physics.gas import MW_PER_KG_S
+from pypsa_hub.physics.hydrogen import KG_PER_MWH
+from pypsa_hub.spec.fields import QUANTITY_SCHEMA, Form, Parsed, quantity
+from pypsa_hub.spec.section import Context, Invalid
+
+_DIAMETER = quantity("m", low=0.02, high=3, hydrogen=False)
+_LINEPACK_PIECES = 4
+_ROUNDING = 1e-6
+
+
+def _parse_diameters(value: Any, context: Context) -> tuple[tuple[float, float], ...]:
+    if value == "standard":
+        value = list(pipes.STANDARD_DIAMETERS)
+    if not isinstance(value, dict | list) or not value:
+        remedy = "Give `standard`, a list, or costs as in {8 in: 410 kEUR/km, 12 in: 580 kEUR/km}."
+        raise Invalid("these are not diameters", remedy)
+    cost = quantity("EUR/km", hydrogen=False)
+    pairs = value.items() if isinstance(value, dict) else [(diameter, 0) for diameter in value]
+    return tuple(sorted((_DIAMETER.parse(d, context), cost.parse(c, context)) for d, c in pairs))
+
+
+def _parse_linepack(value: Any, context: Context) -> bool | float:
+    return value if isinstance(value, bool) else quantity("h", hydrogen=False).parse(value, context)
+
+
+Diameters = Annotated[
+    tuple[tuple[float, float], ...],
+    Parsed(
+        _parse_diameters,
+        {
+            "anyOf": [
+                {"const": "standard"},
+                {"type": "array", "items": QUANTITY_SCHEMA},
+                {"type": "object", "additionalProperties": QUANTITY_SCHEMA},
+            ]
+        },
+    ),
+]
+Linepack = Annotated[
+    bool | float, Parsed(_parse_linepack, {"type": ["boolean", "number", "string"]})
+]
+
+
+class Pipeline(Transport):
+    """Carries hydrogen both ways, and loses in both. Capacity counts at the sending end.
+
+    With pressures, its capacity and its diameter follow from each other.
+    """
+
+    pypsa_carrier = "H2 pipeline"
+    carries_hydrogen = True
+
+    type: Literal["pipeline"] = "pipeline"
+    inlet_pressure: Pressure | None = None
+    """The absolute pressure at the sending end, and the highest in the pipe."""
+    outlet_pressure: Pressure | None = None
+    """The least that must be left at the receiving end."""
+    diameter: Annotated[float, _DIAMETER] | None = None
+    """The bore, as in `12 in`. What it carries is the capacity, or the limit of a stated one."""
+    diameters: Diameters = ()
+    """The bores to choose from: `standard` (2 to 48 in), a list, or a mapping of bore to its
+    capital per km."""
+    roughness: Annotated[float, quantity("m", high=0.002, hydrogen=False)] = pipes.ROUGHNESS
+    """Of the inner wall."""
+    temperature: Temperature = pipes.TEMPERATURE
+    """Of the gas."""
+    linepack: Linepack = False
+    """Stores gas in the pipe. `true` uses the pressure range that the flow leaves free, and needs
+    a `diameter`. A duration holds that many hours of the capacity."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        ends = {"inlet_pressure", "outlet_pressure"}
+        hydraulic = {*ends, "diameter", "diameters", "roughness", "temperature"}
+        if (stated := self.model_fields_set & hydraulic) and (missing := sorted(ends - stated)):
+            listed = " and ".join(f"`{key}`" for key in missing)
+            raise Invalid(f"`{min(stated)}` needs both pressures", f"Give {listed}.")
+        if (inlet := self.inlet_pressure) and (outlet := self.outlet_pressure) and outlet >= inlet:
+            cause = f"nothing flows from {inlet:g} bar to {outlet:g} bar"
+            raise Invalid(cause, "Put the outlet below the inlet.", "outlet_pressure")
+        if self.diameters and self.sizes:
+            raise Invalid("both `diameters` and `sizes` are given", "Keep one.", "sizes")
+        if self.diameters and (self.diameter or 0) > self.diameters[-1][0] * (1 + _ROUNDING):
+            cause = "the diameter is above all `diameters`, so it has no cost"
+            raise Invalid(cause, "Add it to them.", "diameter")
+        if self.linepack is True and not self.diameter:
+            remedy = "Give one, or give the linepack in hours of the capacity, as in `2 h`."
+            raise Invalid("the linepack of a pipe depends on its `diameter`", remedy, "linepack")
+        return self
+
+    def passages(self) -> list[Passage]:
+        there = Passage(
+            self.start, self.inlet_pressure, self.end, self.outlet_pressure, "inlet_pressure"
+        )
+        remedy = "Give it `one_way: true`, or raise that pressure."
+        back = there._replace(start=self.end, end=self.start, remedy=remedy, backward=True)
+        return [there] if self.one_way else [there, back]
+
+    def check_with(self, name: str, assets: Mapping[str, Asset]) -> Iterator[Invalid]:
+        return misfits(name, assets)
+
+    def _pipe(self, draft: AssetDraft, diameter: float) -> pipes.Pipe:
+        return pipes.Pipe(diameter, self.length_km(draft), self.roughness, self.temperature)
+
+    def _bores(self, draft: AssetDraft) -> list[tuple[float, float, float]]:
+        """Each bore on offer, with the MW that it carries and its capital per km."""
+        if not (self.inlet_pressure and self.outlet_pressure):
+            return []
+        offered = list(self.diameters)
+        if self.diameter:
+            wide_enough = (c for d, c in offered if d >= self.diameter * (1 - _ROUNDING))
+            offered = [(self.diameter, next(wide_enough, 0.0))]
+        pressures = self.inlet_pressure, self.outlet_pressure
+        return [
+            (diameter, self._pipe(draft, diameter).capacity(*pressures) * MW_PER_KG_S, cost)
+            for diameter, cost in offered
+        ]
+
+    def capital(self, draft: AssetDraft) -> Capital:
+        if not self.diameters:
+            return super().capital(draft)
+        sizes = tuple((carried, _per_km(cost)) for _, carried, cost in self._bores(draft))
+        return self.model_copy(update={"diameters": (), "sizes": sizes}).capital(draft)
+
+    def _size(
+        self, draft: AssetDraft, bores: list[tuple[float, float, float]]
+    ) -> tuple[float, float]:
+        low, high = self.size
+        if not bores:
+            return low, high
+        widest, most, _ = bores[-1]
+        if self.diameter and (low, high) == (0, math.inf):
+            return most, most
+        if low > most * (1 + _ROUNDING):
+            cause = (
+                f"a {widest / pipes.INCH:.3g} in pipe carries {most:,.1f} MW from "
+                f"{self.inlet_pressure:g} to {self.outlet_pressure:g} bar, not {low:,.1f} MW"
+            )
+            draft.refuse("capacity", cause, "Lower the capacity, or allow a wider pipe.")
+        return min(low, most), min(high, most)
+
+    def build(self, draft: AssetDraft) -> None:
+        bores = self._bores(draft)
+        size = self._size(draft, bores)
+        start, end = draft.bus(self.start, "hydrogen"), draft.bus(self.end, "hydrogen")
+        if self.linepack:
+            inside = draft.own_bus("inside", "hydrogen")
+            self._add_linepack(draft, self.add_links(draft, (start, inside), size), end, size)
+        else:
+            self.add_links(draft, (start, end), size)
+        if self.inlet_pressure:
+            draft.note(
+                pressures=[self.inlet_pressure, self.outlet_pressure],
+                length=self.length_km(draft),
+                wall=[self.roughness, self.temperature],
+                bores=bores,
+            )
+
+    def _add_linepack(
+        self, draft: AssetDraft, links: list[Ref], end: str, size: tuple[float, float]
+    ) -> None:
+        """A store inside the pipe, and a second link from there to the far end."""
+
+        def tied(factor: float) -> dict[str, Any]:
+            follows = {} if size[0] == size[1] else {"follows": json.dumps([[*links[0], factor]])}
+            return {"size": (size[0] * factor, size[1] * factor), **follows}
+
+        inside = draft.hub.components[links[0]]["bus1"]
+        lowest = 0.0 if self.one_way else -1.0
+        outlet = draft.add("Link", "outlet", bus0=inside, bus1=end, p_min_pu=lowest, **tied(1.0))
+        if self.linepack is True:
+            points = self._linepack_points(draft)
+            band = {"links": [link.name for link in [*links, outlet]], "points": points}
+            held = {"size": (points[0][2], points[0][2]), "linepack": json.dumps(band)}
+        else:
+            held = tied(self.linepack)
+        per_period = bool(draft.timeline.periods)
+        draft.add(
+            "Store", "linepack", bus=inside, e_cyclic=True, e_cyclic_per_period=per_period, **held
+        )
+
+    def _linepack_points(self, draft: AssetDraft) -> list[list[float]]:
+        """From rest to full flow: the flow in MW, and the least and most gas in MWh."""
+        assert self.diameter and self.inlet_pressure and self.outlet_pressure
+        pipe, pressures = (
+            self._pipe(draft, self.diameter),
+            (self.inlet_pressure, self.outlet_pressure),
+        )
+        points = []
+        for flow in np.linspace(0, pipe.capacity(*pressures), _LINEPACK_PIECES + 1).tolist():
+            least, most = (kg / KG_PER_MWH for kg in pipe.linepack(flow, *pressures))
+            points.append([flow * MW_PER_KG_S, min(least, most), most])
+        return points
+
+    @classmethod
+    def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
+        flows = super().flows(solved)
+        if solved.has("linepack"):
+            flows["delivered"] = solved.series("p0", "outlet")
+            flows["linepack"] = solved.series("e", "linepack")
+        return flows
+
+    @classmethod
+    def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
+        figures = super().figures(solved)
+        if solved.has("linepack"):
+            figures["linepack_mwh"] = solved.capacity("linepack")
+        if "pressures" in solved.notes and solved.capacity() > 1e3 * BUILT:
+            figures |= _hydraulics(solved, float(np.abs(cls.flows(solved)[""]).max()))
+        return figures
+
+
+def _per_km(cost: float) -> Form:
+    tagged = Form(cost)
+    tagged.form = "per_km"
+    return tagged
+
+
+def _hydraulics(solved: SolvedAsset, peak: float) -> dict[str, float]:
+    """The bore that is built, and the pressure drop and the velocity in it at `peak` MW."""
+    notes, capacity = solved.notes, solved.capacity()
+    length, (inlet, outlet) = notes["length"], notes["pressures"]
+    needed = pipes.diameter_needed(capacity / MW_PER_KG_S, length, inlet, outlet, *notes["wall"])
+    holding = [(cost, d) for d, most, cost in notes["bores"] if most >= capacity * (1 - _ROUNDING)]
+    diameter = min(holding)[1] if holding else pipes.standard_diameter(needed) or needed
+    pipe, flow = pipes.Pipe(diameter, length, *notes["wall"]), min(peak, capacity) / MW_PER_KG_S
+    left = pipe.outlet_pressure(flow * (1 - _ROUNDING), inlet)
+    return {
+        "diameter_m": diameter,
+        "least_diameter_m": needed,
+        "pressure_drop_bar": inlet - left,
+        "velocity_m_s": pipe.velocity(flow, left),
+    }

@@ -1,0 +1,34 @@
+"""What dispatch by priority leaves a market: the series `p_limit`, in MW, caps a generator.
+
+A negative limit makes it take at least that much, whatever the price.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pypsa_hub.constraints.findings import Finding, finding
+from pypsa_hub.constraints.model import HubModel
+from pypsa_hub.network.tables import Tables
+
+
+def _limits(tables: Tables) -> tuple[list[str], np.ndarray]:
+    names = tables.having("Generator", "priority")
+    return names, tables.series("Generator", "p_limit", names, np.inf)
+
+
+def define_priority(model: HubModel) -> None:
+    names, limit = _limits(model.tables)
+    if names:
+        model.require(
+            "Generator-priority", names, model.variable("Generator-p", names) - limit, "<="
+        )
+
+
+def audit_priority(tables: Tables) -> Iterator[Finding]:
+    names, limit = _limits(tables)
+    if names:
+        excess = tables.series("Generator", "p", names) - limit
+        yield finding(tables, "export before dumping", names, excess, limit)
