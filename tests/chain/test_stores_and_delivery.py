@@ -90,7 +90,7 @@ def test_a_shortfall_pays_its_penalty_and_brings_no_gas(tmp_path):
     assert list(result.flows.buyer) == approx([80, 0, 30, 0])
     assert list(result.flows["buyer.shortfall"]) == approx([0, 0, 25, 25])
     assert result.npv == approx((110 * 100 - 50 * 40) * 8760 / 4)
-    assert result.cashflow.groupby("item").cash.sum()["penalty"] == approx(-50 * 40 * 8760 / 4)
+    assert result.cashflow.groupby("item").cashflow.sum()["penalty"] == approx(-50 * 40 * 8760 / 4)
     result.network.generators.loc["buyer", "quota"] = 90
     assert failed_checks(result.network) == {"quotas"}
 

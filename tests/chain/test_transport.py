@@ -39,7 +39,7 @@ def test_a_pipe_with_2_percent_loss_gives_98_for_100_in_either_direction(solve):
         "pipe": pipe(capacity=100, loss="2 %"),
     }
     flows = solve(tiny(3, assets)).flows
-    assert list(flows.pipe[:2]) == approx([100, -100])
+    assert list(flows["pipe"][:2]) == approx([100, -100])
     assert list(flows.there[:2]) == approx([98, -100])
     assert list(flows.here[:2]) == approx([-100, 98])
     assert list(flows["pipe.loss"]) == approx([2, 2, 2])
