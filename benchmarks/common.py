@@ -16,6 +16,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 HOURS = 8760
+CURVE = {0.15: 0.749564, 0.3: 0.724257, 0.5: 0.693825, 0.75: 0.661106, 1: 0.6343}
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,6 @@ def benchmark_hub(folder: Path, hours: int = HOURS) -> tuple[Path, str]:
     """
     wind, price, note = benchmark_series(-(-hours // HOURS))
     folder.mkdir(parents=True, exist_ok=True)
-    curve = {0.15: 0.749564, 0.3: 0.724257, 0.5: 0.693825, 0.75: 0.661106, 1: 0.6343}
     assets = {
         "wind": {
             "type": "wind",
@@ -160,7 +160,7 @@ def benchmark_hub(folder: Path, hours: int = HOURS) -> tuple[Path, str]:
             "at": "hub",
             "capacity": {"max": "1500 MW"},
             "min_load": "15 %",
-            "efficiency": curve,
+            "efficiency": CURVE,
             "capex": "1400 EUR/kW",
             "fixed_om": "1.5 %",
         },
@@ -199,6 +199,17 @@ def benchmark_hub_run() -> Run:
     """A whole run of the benchmark hub: the yardstick for other benchmarks' ratios."""
     with tempfile.TemporaryDirectory() as folder:
         return run_hub(benchmark_hub(Path(folder))[0])[0]
+
+
+def ratio(run: Run, yardstick: Run) -> str:
+    return f"{'over ' if run.capped else ''}{run.seconds / yardstick.seconds:.1f}x"
+
+
+def outcome(summary: dict) -> str:
+    """A run's status and gap, so that no time is shown without what it bought."""
+    if summary.get("gap") is None:
+        return summary.get("status", "no result")
+    return f"{summary['status']}, gap {100 * summary['gap']:.2f} %"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
