@@ -1,0 +1,210 @@
+"""A study file, validated."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from pypsa_hub import limits
+from pypsa_hub.errors import suggest
+from pypsa_hub.spec import units
+from pypsa_hub.spec.fields import Name, Parsed, Share, check_range, quantity
+from pypsa_hub.spec.section import Invalid, Section
+from pypsa_hub.studies import axes, values
+from pypsa_hub.studies.axes import Axis, Changes, Point
+
+SHARED = "shared"
+_RESERVED_COLUMNS = ("status", "message", "npv", "npv_change", "regret")
+_SEARCH_COLUMNS = ("search", "value", "unit", "vary", "where", "difference")
+
+
+def _read_by(parse: Callable[[Any], Any]) -> Parsed:
+    return Parsed(lambda value, _: parse(value), {"type": ["object", "array", "string", "number"]})
+
+
+def _with_names(section: Any) -> Any:
+    """Hand each entry its own key, which it needs to name its column."""
+    if not isinstance(section, dict):
+        return section
+    return {str(key): (str(key), value) for key, value in section.items()}
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _name_columns(value: Any) -> Any:
+    return value if isinstance(value, dict) else {str(path): path for path in _as_list(value)}
+
+
+def _parse_futures(given: Any) -> tuple[Axis, tuple[float, ...]]:
+    axis = axes.label_axis("future", given, "futures")
+    if len(axis.points) < 2:
+        raise Invalid("there is only one future", "Give two or more, or use `set`.")
+    weights = []
+    for point in axis.points:
+        name, weight = point.cells["future"], point.changes.pop("weight", 1)
+        if name == SHARED:
+            raise Invalid(f"'{SHARED}' names the design for all futures", "Rename it.", name)
+        weights.append(units.convert(weight, ""))
+        check_range(weights[-1], f"the weight of '{name}', {weight},", 0, math.inf, positive=True)
+    return axis, tuple(weight / sum(weights) for weight in weights)
+
+
+class SolveOptions(Section):
+    """As for `run`, for each case."""
+
+    gap: Annotated[float, quantity("")] = 0.002
+    """How close to the best NPV, as a share of the investment."""
+    time_limit: Annotated[float, quantity("s", positive=True)] | None = None
+    """For one solve. A bare number is in seconds."""
+    solver: str = "auto"
+    """`auto`, `piqp`, `highs`, or any other solver that linopy has."""
+
+
+class Risk(Section):
+    """Aversion to the worst futures."""
+
+    tail: Annotated[float, quantity("", positive=True, high=0.999)]
+    """The share of the probability over which the CVaR is the mean NPV."""
+    weight: Share = 1.0
+    """The share of the objective that is the CVaR. The rest is the expected NPV."""
+
+
+class BreakEven(Section):
+    """A search for the value at which a result meets a level, or at which two cases tie."""
+
+    vary: Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
+    """The path in the hub file, or several that take the same value."""
+    between: list[Any]
+    """The two ends of the search."""
+    where: str = "npv"
+    """The result, as a path in summary.json."""
+    equals: Any = 0
+    """The level."""
+    tie: (
+        Annotated[
+            dict[str, list[Any]],
+            BeforeValidator(lambda value: {"case": value} if isinstance(value, list) else value),
+        ]
+        | None
+    ) = None
+    """A column and two of its values. The first one's result less the second's meets the level."""
+    at: dict[str, Annotated[list[Any], BeforeValidator(_as_list)]] = Field(default_factory=dict)
+    """Search only where these columns have these values."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(set(self.ends[0])) != 2 or len(self.between) != 2:
+            raise Invalid("a search needs two different ends", "Write [low, high].", "between")
+        units.split_quantity(self.equals)
+        if self.tie is not None and [len({str(v) for v in p}) for p in self.tie.values()] != [2]:
+            remedy = "Name one column and two of its values, as in {case: [a, b]}."
+            raise Invalid("a tie is between two cases", remedy, "tie")
+        return self
+
+    @property
+    def ends(self) -> tuple[list[float], str]:
+        return values.in_one_unit(self.between)
+
+
+class StudyFile(Section):
+    """A loop over cases of a hub."""
+
+    format: Literal[1] = 1
+    """The version of the file format."""
+    name: str | None = None
+    """Free text."""
+    hub: Any = None
+    """The hub file, relative to the study file."""
+    set: Annotated[Changes, _read_by(axes.parse_changes)] = Field(default_factory=dict)
+    """Changes for every case, as a mapping of dotted path to value."""
+    cases: Annotated[Axis, _read_by(lambda given: axes.label_axis("case", given))] | None = None
+    """A mapping of name to changes."""
+    sweep: Annotated[
+        dict[str, Annotated[Axis, _read_by(lambda entry: axes.sweep_axis(*entry))]],
+        BeforeValidator(_with_names),
+    ] = Field(default_factory=dict)
+    """Each path with a list or a range of values, or a column's name with labelled changes."""
+    together: Annotated[
+        tuple[Annotated[Axis, _read_by(axes.together_axis)], ...], BeforeValidator(_as_list)
+    ] = ()
+    """Paths whose lists move together, or a list of such groups."""
+    sensitivity: Annotated[
+        dict[str, Annotated[list[Point], _read_by(lambda entry: axes.variations(*entry))]],
+        BeforeValidator(_with_names),
+    ] = Field(default_factory=dict)
+    """Each path with a relative change or [low, high], or a name with `{by, paths}`."""
+    break_even: dict[Name, BreakEven] = Field(default_factory=dict)
+    """A mapping of name to search."""
+    design: (
+        Annotated[
+            Changes | str,
+            _read_by(lambda given: given if isinstance(given, str) else axes.parse_changes(given)),
+        ]
+        | None
+    ) = None
+    """The changes under which the hub is sized once, or the summary.json of an earlier run."""
+    futures: Annotated[tuple[Axis, tuple[float, ...]], _read_by(_parse_futures)] | None = None
+    """A mapping of name to changes, each with an optional `weight`."""
+    risk: Risk | None = None
+    """Makes the design for all futures weigh the worst ones more."""
+    columns: Annotated[dict[Name, str], BeforeValidator(_name_columns)] = Field(
+        default_factory=dict
+    )
+    """More columns: a list of paths in summary.json, or a mapping of name to path."""
+    solve: SolveOptions = SolveOptions.model_construct()
+    """The gap, time limit and solver."""
+
+    @property
+    def grid(self) -> list[Axis]:
+        """The axes over which searches and futures are repeated."""
+        return [*filter(None, [self.cases]), *self.sweep.values(), *self.together]
+
+    @property
+    def axes(self) -> list[Axis]:
+        """The axes of cases.csv."""
+        if self.sensitivity:
+            return [*self.grid, axes.sensitivity_axis(self.sensitivity.values())]
+        if self.futures:
+            names = [SHARED, *(point.cells["future"] for point in self.futures[0].points)]
+            designs = axes.label_axis("design", dict.fromkeys(names), "designs")
+            return [*self.grid, designs, self.futures[0]]
+        return self.grid
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.risk and not self.futures:
+            raise Invalid("`risk` needs `futures`", "Add them, or remove it.", "risk")
+        for key in ("sensitivity", "break_even", "design"):
+            if self.futures and key in self.model_fields_set:
+                raise Invalid(f"`{key}` does not go with `futures`", "Make it a second study.", key)
+        self._check_columns()
+        if (count := math.prod(len(axis.points) for axis in self.axes)) > limits.CASES:
+            cause = f"{count:,} cases are more than the limit of {limits.CASES:,}"
+            raise Invalid(cause, "Sweep fewer values, or split the study.", "sweep")
+        for name, search in self.break_even.items():
+            for key, picks in (("tie", search.tie or {}), ("at", search.at)):
+                self._check_picks(picks, f"break_even.{name}.{key}")
+        return self
+
+    def _check_columns(self) -> None:
+        taken = [*_RESERVED_COLUMNS, *(_SEARCH_COLUMNS if self.break_even else ())]
+        for column in (column for axis in self.axes for column in axis.columns):
+            if column in taken:
+                cause = f"two columns would be called '{column}'"
+                raise Invalid(cause, "Sweep a path once, and give labels another name.", "sweep")
+            taken.append(column)
+
+    def _check_picks(self, picks: dict[str, list[Any]], key: str) -> None:
+        columns = {column: axis for axis in self.grid for column in axis.columns}
+        for column, wanted in picks.items():
+            if column not in columns:
+                raise Invalid(f"'{column}' is not a swept column", suggest(column, columns), key)
+            cells = [str(point.cells[column]) for point in columns[column].points]
+            for cell in (str(values.as_cell(value)) for value in wanted):
+                if cell not in cells:
+                    raise Invalid(f"'{column}' is never '{cell}'", suggest(cell, cells), key)

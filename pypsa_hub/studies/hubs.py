@@ -1,0 +1,114 @@
+"""From layers of changes to the hub of one case."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pypsa_hub.errors import InputError, Problem
+from pypsa_hub.hub import Hub, load
+from pypsa_hub.spec.document import Document, read_document
+from pypsa_hub.spec.section import Invalid
+from pypsa_hub.studies import values
+from pypsa_hub.studies.axes import Changes
+
+_FILE_KEYS = ("file", "catalogue")
+
+
+def beside(study: Document, file: str) -> Path:
+    """A path from the study's folder, or from the working folder if --set may have given it."""
+    path = study.folder / Path(file).expanduser()
+    return Path(file) if study.changed and not path.exists() and Path(file).exists() else path
+
+
+class Hubs:
+    """Every hub file is read once, so that an edit during the study does not mix two versions."""
+
+    def __init__(self, study: Document, common: Sequence[Changes], every: Iterable[Changes]):
+        """`common` changes come first in each case. `every` is all the others that may follow."""
+        self._study, self._common = study, list(common)
+        self._documents: dict[str | int, Document] = {}
+        self._assets: set[str] = set()
+        self._lock = threading.Lock()
+        for changes in (*common, *every):
+            self._assets |= {path[7:] for path, v in changes.items() if _adds_an_asset(path, v)}
+            if changes.get("hub") is not None:
+                self._assets |= _asset_names(self._document(changes["hub"]))
+
+    def __call__(self, layers: Sequence[Changes]) -> Hub:
+        with self._lock:  # the readers' caches and the unit registry are not made for threads
+            layers = [*self._common, *layers]
+            source = next((c["hub"] for c in reversed(layers) if c.get("hub") is not None), None)
+            if source is None:
+                remedy = "Add `hub: FILE` to the study, or to each of its cases."
+                raise InputError(self._study.problem(["hub"], "no hub file is named", remedy))
+            document = self._document(source)
+            for changes in layers:
+                document = self._changed(document, changes)
+            hub = load(document)
+            hub.check()
+            return hub
+
+    def _document(self, source: Any) -> Document:
+        key = str(source) if isinstance(source, str | Path) else id(source)
+        if key not in self._documents:
+            if isinstance(key, str):
+                self._documents[key] = read_document(beside(self._study, key).resolve())
+            elif isinstance(source, dict):
+                self._documents[key] = Document(source, self._study.file, self._study.folder)
+            else:
+                cause = f"{values.as_cell(source)!r} is not a hub file"
+                remedy = "Give one path. Several go under `sweep: {hub: [...]}`."
+                raise InputError(self._study.problem(["hub"], cause, remedy))
+        return self._documents[key]
+
+    def _changed(self, document: Document, changes: Changes) -> Document:
+        for path, value in changes.items():
+            if path == "hub" or self._is_for_another_hub(document, path, value):
+                continue
+            try:
+                factor = values.factor_of(value)
+                new = self._found(path, value) if factor is None else _times(document, path, factor)
+            except Invalid as error:
+                cause = f"cannot multiply this: {error.cause}"
+                raise InputError(Problem(cause, error.remedy, document.file, key=path)) from None
+            document = document.with_values({path: new})
+        return document
+
+    def _is_for_another_hub(self, document: Document, path: str, value: Any) -> bool:
+        """Cases may differ in their assets. An asset that no case has is still a mistake."""
+
+        def names_one_of(names: set[str]) -> bool:
+            return any(f"{path}.".startswith(f"assets.{name}.") for name in names)
+
+        own = _asset_names(document)
+        return not (_adds_an_asset(path, value) or names_one_of(own)) and names_one_of(self._assets)
+
+    def _found(self, key: str, value: Any) -> Any:
+        """Point at a file beside the study where there is one; the hub looks beside itself."""
+        if isinstance(value, dict):
+            return {inner: self._found(str(inner), item) for inner, item in value.items()}
+        if key.rpartition(".")[2] not in _FILE_KEYS:
+            return value
+        if isinstance(value, list):
+            return [self._found(key, item) for item in value]
+        is_here = isinstance(value, str) and (self._study.folder / value).is_file()
+        return str(self._study.folder / value) if is_here else value
+
+
+def _adds_an_asset(path: str, value: Any) -> bool:
+    return path.startswith("assets.") and isinstance(value, dict) and "type" in value
+
+
+def _asset_names(document: Document) -> set[str]:
+    assets = document.data.get("assets")
+    return {str(name) for name in assets} if isinstance(assets, dict) else set()
+
+
+def _times(document: Document, path: str, factor: float) -> Any:
+    written = load(document).resolved()
+    asset, _, key = path.rpartition(".")
+    inverts = key == "efficiency" and values.value_at(written, asset).get("type") != "fuel_cell"
+    return values.scaled(values.value_at(written, path), factor, per_kg_inverts=inverts)

@@ -1,0 +1,161 @@
+"""Size one hub for several futures at once, on PyPSA's scenarios."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from pypsa_hub.errors import InputError, Problem, StoppedError
+from pypsa_hub.hub import Hub
+from pypsa_hub.network.logs import quiet
+from pypsa_hub.network.records import hub_records
+from pypsa_hub.studies.file import Risk
+from pypsa_hub.studies.solving import Summary
+
+_COMPONENTS = ("Bus", "Generator", "Load", "Link", "Store", "StorageUnit")
+# What the model reads for each scenario. Anything else is read once, and so must be the same.
+_MONEY = re.compile(r".*_rate|.*_cost|marginal_cost_storage")
+_BY_FUTURE = re.compile(r"[pe]_(min|max)_pu|p_set|efficiency\d*|quoted_price")
+_LEAP_DAY = pd.Timedelta(hours=24)
+_CONSTANT = "(fixed income and costs)"
+
+
+@dataclass(frozen=True)
+class Futures:
+    hubs: dict[str, Hub]
+    weights: tuple[float, ...]
+    risk: Risk | None
+
+    def fingerprint(self) -> list[Any]:
+        risk = self.risk and self.risk.model_dump()
+        return [[hub.fingerprint() for hub in self.hubs.values()], self.weights, risk]
+
+
+def size_for_all(futures: Futures, **options: Any) -> Summary:
+    """What a worker runs. Of the summary, the capacities are the answer."""
+    from pypsa_hub.result.result import Result
+    from pypsa_hub.solve.strategy import optimize
+
+    n = scenario_network(futures)
+    optimize(n, **options)
+    summary = Result(n).summary
+    # The accounts hold one future's costs, so only the physics can be audited here. Each
+    # future is audited in full when the design is run in it.
+    checks = summary["audit"]["checks"]
+    if failed := [name for name, c in checks.items() if not c["passed"] and c["where"] != "EUR"]:
+        raise StoppedError(f"The shared design fails the audit: {', '.join(failed)}.")
+    stopped = (summary["gap"] or 0) > options["gap"] + 1e-7
+    return {"status": "stopped" if stopped else "optimal", "assets": summary["assets"]}
+
+
+def scenario_network(futures: Futures) -> Any:
+    networks = {name: hub.to_network() for name, hub in futures.hubs.items()}
+    shortest = min(networks, key=lambda name: len(networks[name].snapshots))
+    n = futures.hubs[shortest].to_network()
+    for name, other in networks.items():
+        _check_horizon_and_finance(n, other, name, shortest)
+    with quiet():
+        if futures.risk:
+            _add_constants(n, networks)
+        n.set_scenarios(dict(zip(networks, futures.weights, strict=True)))
+        for component in _COMPONENTS:
+            _fill(n, component, networks, futures.risk is not None)
+        if futures.risk:
+            n.set_risk_preference(alpha=1 - futures.risk.tail, omega=futures.risk.weight)
+    _store_expected_constant(n, networks, futures)
+    return n
+
+
+def _refuse(cause: str, remedy: str = "") -> NoReturn:
+    usual = "Futures may differ in series, prices and costs. Put other differences in `cases`."
+    raise InputError(Problem(cause, remedy or usual, key="futures"))
+
+
+def _record(n: Any) -> Any:
+    return next(iter(hub_records(n).values()))
+
+
+def _check_horizon_and_finance(n: Any, other: Any, name: str, shortest: str) -> None:
+    if _record(n).timeline != _record(other).timeline:
+        _refuse(f"'{name}' and '{shortest}' differ in their `finance`")
+    steps = [float(network.snapshot_weightings["stores"].iloc[0]) for network in (n, other)]
+    longer = pd.Timedelta(hours=steps[0]) * (len(other.snapshots) - len(n.snapshots))
+    if steps[0] != steps[1] or longer > (pd.Timedelta(0) if n.has_periods else _LEAP_DAY):
+        cause = f"'{name}' and '{shortest}' differ in their step or length"
+        _refuse(cause, "Give all futures one step, and lengths within a leap day of each other.")
+
+
+def _add_constants(n: Any, networks: dict[str, Any]) -> None:
+    """PyPSA's CVaR ranks scenarios by their running costs alone. So what no decision changes,
+    such as the income from a demand, becomes the running cost of 1 MW that always flows."""
+    if n.has_periods:
+        _refuse("`risk` does not go with investment periods", "Remove one of them.")
+    constants = np.array([_record(network).constant for network in networks.values()])
+    costs = (constants - constants.min()) / 8760
+    for network, cost in zip([n, *networks.values()], [0.0, *costs], strict=True):
+        network.add("Bus", _CONSTANT)
+        network.add("Generator", _CONSTANT, bus=_CONSTANT, p_nom=1.0, marginal_cost=cost)
+        network.add("Load", _CONSTANT, bus=_CONSTANT, p_set=1.0)
+
+
+def _store_expected_constant(n: Any, networks: dict[str, Any], futures: Futures) -> None:
+    from pypsa_hub.network.records import store_hub
+
+    constants = [_record(network).constant for network in networks.values()]
+    constant = min(constants) if futures.risk else float(np.dot(constants, futures.weights))
+    store_hub(n, _record(n).model_copy(update={"constant": constant}))
+
+
+def _fill(n: Any, component: str, networks: dict[str, Any], risk: bool) -> None:
+    """Give each scenario of `n` its own future's values."""
+    tables = {name: network.c[component] for name, network in networks.items()}
+    first, *others = tables
+    names = tables[first].static.index
+    for other in others:
+        if len(odd := names.symmetric_difference(tables[other].static.index)):
+            _refuse(f"only one of '{first}' and '{other}' has the {component} '{odd[0]}'")
+    if names.empty:
+        return
+    static = pd.concat({name: t.static for name, t in tables.items()}, names=["scenario"])
+    for column in static:
+        if _MONEY.fullmatch(column) and column not in n.c[component].defaults.index:
+            given = static[column].notna().groupby(level="name").transform("any")
+            static[column] = static[column].mask(given & static[column].isna(), 0.0)
+        _check_shared(static, column, risk)
+    n.c[component].static = static.reindex(n.c[component].static.index)
+
+    varying = {attr for t in tables.values() for attr, frame in t.dynamic.items() if frame.shape[1]}
+    for attr in sorted(varying):
+        frames = {name: _series(t, attr, tables.values(), n.snapshots) for name, t in tables.items()}
+        n.c[component].dynamic[attr] = pd.concat(frames, names=["scenario", "name"], axis=1)
+
+
+def _check_shared(static: pd.DataFrame, column: str, risk: bool) -> None:
+    is_capital = column == "capital_cost"
+    if not is_capital and (_MONEY.fullmatch(column) or _BY_FUTURE.fullmatch(column)):
+        return
+    if is_capital:
+        sized = static.filter(like="_extendable").any(axis=1)
+        static = static[sized & risk]
+    differs = static[column].astype(str).groupby(level="name").nunique(dropna=False) > 1
+    if differs.any() and is_capital:
+        cause = f"the capital cost of '{differs.idxmax()}' differs, and a CVaR sees running costs only"
+        _refuse(cause, "Remove `risk`, or put that cost in `cases`.")
+    if differs.any():
+        _refuse(f"the futures differ in the {column} of '{differs.idxmax()}'")
+
+
+def _series(own: Any, attr: str, every: Any, snapshots: pd.Index) -> pd.DataFrame:
+    """One future's series by position, with a constant where only other futures have a series."""
+    names = dict.fromkeys(name for t in every for name in t.dynamic.get(attr, ()))
+    given = own.dynamic.get(attr, pd.DataFrame())
+    constant = own.static[attr].fillna(0.0) if attr in own.static else {}
+    columns = {
+        name: given[name].to_numpy()[: len(snapshots)] if name in given else constant.get(name, 0.0)
+        for name in names
+    }
+    return pd.DataFrame(columns, index=snapshots)

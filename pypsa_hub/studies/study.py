@@ -1,0 +1,195 @@
+"""A loaded study, and running it."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pypsa_hub.errors import HubWarning, InfeasibleError, InputError, Problem, StoppedError
+from pypsa_hub.result.folder import check_writable
+from pypsa_hub.spec.document import Document, read_document
+from pypsa_hub.spec.section import Invalid, validate
+from pypsa_hub.studies.axes import Case, Changes, cases_of, cells_of, changes_of
+from pypsa_hub.studies.break_even import level_of, run_searches, searches_of
+from pypsa_hub.studies.design import Design, design_of, read_design
+from pypsa_hub.studies.file import StudyFile
+from pypsa_hub.studies.futures import run_futures
+from pypsa_hub.studies.hubs import Hubs, beside
+from pypsa_hub.studies.pools import open_pool
+from pypsa_hub.studies.results import StudyResult
+from pypsa_hub.studies.runner import Progress, Runner
+from pypsa_hub.studies.settings import with_settings
+from pypsa_hub.studies.solving import INVALID, NO_ANSWER, Solver
+from pypsa_hub.studies.table import Columns, Row, Table, make_table, names_in
+
+KEPT_CASES = ".cases"
+_MOST_TRIED = 200  # cases read in search of a valid one, before the study is refused
+
+
+def load_study(
+    source: str | Path | Mapping[str, Any], set: Mapping[str, Any] | None = None
+) -> Study:
+    """Read and validate a study file, or a mapping of the same shape.
+
+    `set` maps dotted paths of the hub, or of the study itself, to values, as `--set` does.
+    """
+    document, for_hub = with_settings(read_document(source), set or {})
+    if "assets" in document.data and "hub" not in document.data:
+        remedy = "Solve it with `pypsa-hub run`, or name it in a study file as `hub: FILE`."
+        raise InputError(Problem("this is a hub file, not a study", remedy, document.file))
+    with _without_warnings():
+        return Study(validate(StudyFile, document), document, for_hub)
+
+
+def _without_warnings() -> warnings.catch_warnings:
+    """Each case would repeat them. They are given once, at the end."""
+    return warnings.catch_warnings(action="ignore", category=HubWarning)
+
+
+class Study:
+    """A validated study. `len(study)` is its number of cases."""
+
+    def __init__(self, spec: StudyFile, document: Document, for_hub: Changes) -> None:
+        self._spec, self._document = spec, document
+        self.name = spec.name or Path(document.file or "study").stem
+        every = [point.changes for axis in spec.axes for point in axis.points]
+        if isinstance(spec.design, dict):
+            every.append(spec.design)
+        self._hubs = Hubs(document, [{"hub": spec.hub}, spec.set, for_hub], every)
+        self._searches = list(searches_of(spec))
+        self._check()
+
+    def __len__(self) -> int:
+        return math.prod(len(axis.points) for axis in self._spec.axes)
+
+    def __repr__(self) -> str:
+        return f"<Study '{self.name}': {len(self)} cases>"
+
+    def run(
+        self,
+        out: str | Path | None = None,
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> StudyResult:
+        """Solve every case. With `out`, resume from that folder and write the results to it.
+
+        `workers` is the number of local processes: all cores by default, and 0 for none but this
+        one. `scheduler` is the address of a dask cluster to use instead. `progress` is called
+        with the number of steps that are done and the number in all.
+        """
+        if out is not None:
+            check_writable(out)
+        spec, kept = self._spec, None if out is None else Path(out, KEPT_CASES)
+        columns = Columns(spec.columns, [column for axis in spec.axes for column in axis.columns])
+        with contextlib.closing(open_pool(workers, scheduler)) as pool, _without_warnings():
+            solver = Solver(pool, spec.solve.model_dump(), kept)
+            report = progress or (lambda *_: None)
+            tables = self._tables(
+                Runner(self._hubs, solver, columns, pool.width, report, self._steps())
+            )
+        mistakes = [
+            str(self._document.problem(["columns", name], error.cause, error.remedy))
+            for name, error in columns.never_found().items()
+        ]
+        result = StudyResult(
+            tables,
+            spec.axes,
+            name=self.name,
+            synthetic=solver.synthetic,
+            counts={"cases": len(self), **solver.counts},
+            warnings=list(solver.warnings),
+            problems=mistakes,
+        )
+        if out is not None:
+            result.save(out)
+        for note in (*solver.warnings, *mistakes):
+            warnings.warn(note, HubWarning, stacklevel=2)
+        return result
+
+    def _steps(self) -> int:
+        spec = self._spec
+        designs = len(self) // len(spec.futures[1]) if spec.futures else 0
+        return len(self) + len(self._searches) + designs + isinstance(spec.design, dict)
+
+    def _tables(self, runner: Runner) -> dict[str, Table]:
+        spec = self._spec
+        runner.design = self._design(runner)
+        if spec.futures:
+            rows, tables = run_futures(runner, spec)
+        else:
+            rows = runner.each(lambda case: _row(runner, case), list(cases_of(spec.axes)))
+            tables = run_searches(runner, self._searches, spec.grid) if self._searches else {}
+        if all(row["status"] == INVALID for row in rows):
+            raise InputError(Problem(rows[0]["message"], file=self._document.file))
+        if spec.sensitivity:
+            _add_npv_change(rows, len(spec.axes[-1].points))
+        order = sorted(names_in(rows), key=runner.columns.rank)
+        return {"cases": make_table(rows, order, spec.axes, runner.columns.units)} | tables
+
+    def _design(self, runner: Runner) -> Design | None:
+        asked = self._spec.design
+        if not isinstance(asked, dict):
+            return None if asked is None else read_design(beside(self._document, asked))
+        (outcome,) = runner.each(runner.solve, [[asked]])
+        if outcome.summary is not None:
+            return design_of(outcome.summary)
+        message = f"The hub under `design` could not be sized. {outcome.message}"
+        if outcome.status in NO_ANSWER:
+            raise InfeasibleError(message, outcome.status)
+        if outcome.status == INVALID:
+            raise InputError(Problem(message, file=self._document.file))
+        raise StoppedError(message)
+
+    def _check(self) -> None:
+        """Refuse before any solve what would spoil a whole table."""
+        spec = self._spec
+        cases = itertools.islice(cases_of(spec.axes), 0, None, 1 + len(self) // _MOST_TRIED)
+        self._check_any(changes_of(case) for case in cases)
+        if isinstance(spec.design, dict):
+            self._hubs([spec.design])
+        for name, asked in spec.break_even.items():
+            try:
+                level_of(asked)
+            except Invalid as error:
+                path = ["break_even", name, "equals"]
+                raise InputError(self._document.problem(path, error.cause, error.remedy)) from None
+            own = [search for search in self._searches if search.name == name][:_MOST_TRIED]
+            for end in asked.ends[0]:
+                self._check_any(side for search in own for side in search.layers_at(end))
+
+    def _check_any(self, cases: Iterator[Sequence[Changes]]) -> None:
+        """Raise the first case's problems, unless some case is valid."""
+        first = None
+        for layers in cases:
+            try:
+                self._hubs(layers)
+                return
+            except InputError as error:
+                first = first or error
+        if first:
+            raise InputError(*(self._in_the_study(problem) for problem in first.problems))
+
+    def _in_the_study(self, problem: Problem) -> Problem:
+        """Point at the line of the study that made a change, rather than at the hub file."""
+        key = (problem.key or "").removesuffix(" (as set)")
+        for path, line in self._document.lines.items() if problem.line is None else ():
+            if path and "." in str(path[-1]) and f"{key}.".startswith(f"{path[-1]}."):
+                return Problem(problem.cause, problem.remedy, self._document.file, line, key)
+        return problem
+
+
+def _row(runner: Runner, case: Case) -> Row:
+    return cells_of(case) | runner.columns.row(runner.solve(changes_of(case)))
+
+
+def _add_npv_change(rows: list[Row], variations: int) -> None:
+    for position, row in enumerate(rows):
+        base = rows[position - position % variations]["npv"]
+        row["npv_change"] = None if None in (base, row["npv"]) else row["npv"] - base
