@@ -66,7 +66,9 @@ def parse_changes(given: Any, key: str | None = None) -> Changes:
 
 def label_axis(name: str, labelled: Any, kind: Kind = "labels") -> Axis:
     if not isinstance(labelled, dict) or not labelled:
-        remedy = "Map each name to its changes, as in {base: {}, large: {assets.wind.capacity: 2 GW}}."
+        remedy = (
+            "Map each name to its changes, as in {base: {}, large: {assets.wind.capacity: 2 GW}}."
+        )
         raise Invalid("this is not a mapping of names", remedy)
     points = (
         Point({name: parse_name(label)}, parse_changes(changes, str(label)))
@@ -101,7 +103,9 @@ def variations(parameter: str, given: Any) -> list[Point]:
     paths = [parameter]
     if isinstance(given, dict):
         if set(given) != {"by", "paths"}:
-            raise Invalid("this needs the keys `by` and `paths`", "Write {by: 15 %, paths: [a, b]}.")
+            raise Invalid(
+                "this needs the keys `by` and `paths`", "Write {by: 15 %, paths: [a, b]}."
+            )
         paths, given = [str(path) for path in values.listed(given["paths"])], given["by"]
     if isinstance(given, list):
         if len(given) != 2:

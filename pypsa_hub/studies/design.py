@@ -53,7 +53,15 @@ def holding(hub: Hub, design: Design, own: Iterable[Changes] = ()) -> Changes:
 
 def _capacity_keys(asset: Asset) -> Iterator[str]:
     """A capacity that has neither a limit nor a cost is no decision, and stays unlimited."""
-    costs = {"capex", "capex_per_km", "fixed_capex", "fixed_capex_per_km", "sizes", "fixed_om", "fee"}
+    costs = {
+        "capex",
+        "capex_per_km",
+        "fixed_capex",
+        "fixed_capex_per_km",
+        "sizes",
+        "fixed_om",
+        "fee",
+    }
     has_cost = any(key in costs or key.endswith("_capex") for key in asset.model_fields_set)
     for key, value in asset:
         is_decided = key in asset.model_fields_set or has_cost

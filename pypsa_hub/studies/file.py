@@ -13,8 +13,18 @@ from pypsa_hub.errors import suggest
 from pypsa_hub.spec import units
 from pypsa_hub.spec.fields import Name, Parsed, Share, check_range, quantity
 from pypsa_hub.spec.section import Invalid, Section
-from pypsa_hub.studies import axes, values
-from pypsa_hub.studies.axes import Axis, Changes, Point
+from pypsa_hub.studies import values
+from pypsa_hub.studies.axes import (
+    Axis,
+    Changes,
+    Point,
+    label_axis,
+    parse_changes,
+    sensitivity_axis,
+    sweep_axis,
+    together_axis,
+    variations,
+)
 
 SHARED = "shared"
 _RESERVED_COLUMNS = ("status", "message", "npv", "npv_change", "regret")
@@ -41,7 +51,7 @@ def _name_columns(value: Any) -> Any:
 
 
 def _parse_futures(given: Any) -> tuple[Axis, tuple[float, ...]]:
-    axis = axes.label_axis("future", given, "futures")
+    axis = label_axis("future", given, "futures")
     if len(axis.points) < 2:
         raise Invalid("there is only one future", "Give two or more, or use `set`.")
     weights = []
@@ -120,21 +130,21 @@ class StudyFile(Section):
     """Free text."""
     hub: Any = None
     """The hub file, relative to the study file."""
-    set: Annotated[Changes, _read_by(axes.parse_changes)] = Field(default_factory=dict)
+    set: Annotated[Changes, _read_by(parse_changes)] = Field(default_factory=dict)
     """Changes for every case, as a mapping of dotted path to value."""
-    cases: Annotated[Axis, _read_by(lambda given: axes.label_axis("case", given))] | None = None
+    cases: Annotated[Axis, _read_by(lambda given: label_axis("case", given))] | None = None
     """A mapping of name to changes."""
     sweep: Annotated[
-        dict[str, Annotated[Axis, _read_by(lambda entry: axes.sweep_axis(*entry))]],
+        dict[str, Annotated[Axis, _read_by(lambda entry: sweep_axis(*entry))]],
         BeforeValidator(_with_names),
     ] = Field(default_factory=dict)
     """Each path with a list or a range of values, or a column's name with labelled changes."""
     together: Annotated[
-        tuple[Annotated[Axis, _read_by(axes.together_axis)], ...], BeforeValidator(_as_list)
+        tuple[Annotated[Axis, _read_by(together_axis)], ...], BeforeValidator(_as_list)
     ] = ()
     """Paths whose lists move together, or a list of such groups."""
     sensitivity: Annotated[
-        dict[str, Annotated[list[Point], _read_by(lambda entry: axes.variations(*entry))]],
+        dict[str, Annotated[list[Point], _read_by(lambda entry: variations(*entry))]],
         BeforeValidator(_with_names),
     ] = Field(default_factory=dict)
     """Each path with a relative change or [low, high], or a name with `{by, paths}`."""
@@ -143,7 +153,7 @@ class StudyFile(Section):
     design: (
         Annotated[
             Changes | str,
-            _read_by(lambda given: given if isinstance(given, str) else axes.parse_changes(given)),
+            _read_by(lambda given: given if isinstance(given, str) else parse_changes(given)),
         ]
         | None
     ) = None
@@ -168,10 +178,10 @@ class StudyFile(Section):
     def axes(self) -> list[Axis]:
         """The axes of cases.csv."""
         if self.sensitivity:
-            return [*self.grid, axes.sensitivity_axis(self.sensitivity.values())]
+            return [*self.grid, sensitivity_axis(self.sensitivity.values())]
         if self.futures:
             names = [SHARED, *(point.cells["future"] for point in self.futures[0].points)]
-            designs = axes.label_axis("design", dict.fromkeys(names), "designs")
+            designs = label_axis("design", dict.fromkeys(names), "designs")
             return [*self.grid, designs, self.futures[0]]
         return self.grid
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -13,8 +14,6 @@ from pypsa_hub.spec.document import Document, read_document
 from pypsa_hub.spec.section import Invalid
 from pypsa_hub.studies import values
 from pypsa_hub.studies.axes import Changes
-
-_FILE_KEYS = ("file", "catalogue")
 
 
 def beside(study: Document, file: str) -> Path:
@@ -70,7 +69,7 @@ class Hubs:
                 continue
             try:
                 factor = values.factor_of(value)
-                new = self._found(path, value) if factor is None else _times(document, path, factor)
+                new = self._found(value) if factor is None else _times(document, path, factor)
             except Invalid as error:
                 cause = f"cannot multiply this: {error.cause}"
                 raise InputError(Problem(cause, error.remedy, document.file, key=path)) from None
@@ -86,16 +85,16 @@ class Hubs:
         own = _asset_names(document)
         return not (_adds_an_asset(path, value) or names_one_of(own)) and names_one_of(self._assets)
 
-    def _found(self, key: str, value: Any) -> Any:
+    def _found(self, value: Any) -> Any:
         """Point at a file beside the study where there is one; the hub looks beside itself."""
         if isinstance(value, dict):
-            return {inner: self._found(str(inner), item) for inner, item in value.items()}
-        if key.rpartition(".")[2] not in _FILE_KEYS:
-            return value
+            return {key: self._found(item) for key, item in value.items()}
         if isinstance(value, list):
-            return [self._found(key, item) for item in value]
-        is_here = isinstance(value, str) and (self._study.folder / value).is_file()
-        return str(self._study.folder / value) if is_here else value
+            return [self._found(item) for item in value]
+        if not isinstance(value, str) or not values.FILE_NAME.fullmatch(value):
+            return value
+        path = self._study.folder / value
+        return str(path) if os.path.isfile(path) else value  # noqa: PTH113, never raises
 
 
 def _adds_an_asset(path: str, value: Any) -> bool:

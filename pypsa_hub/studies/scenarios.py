@@ -130,7 +130,9 @@ def _fill(n: Any, component: str, networks: dict[str, Any], risk: bool) -> None:
 
     varying = {attr for t in tables.values() for attr, frame in t.dynamic.items() if frame.shape[1]}
     for attr in sorted(varying):
-        frames = {name: _series(t, attr, tables.values(), n.snapshots) for name, t in tables.items()}
+        frames = {
+            name: _series(t, attr, tables.values(), n.snapshots) for name, t in tables.items()
+        }
         n.c[component].dynamic[attr] = pd.concat(frames, names=["scenario", "name"], axis=1)
 
 
@@ -143,7 +145,9 @@ def _check_shared(static: pd.DataFrame, column: str, risk: bool) -> None:
         static = static[sized & risk]
     differs = static[column].astype(str).groupby(level="name").nunique(dropna=False) > 1
     if differs.any() and is_capital:
-        cause = f"the capital cost of '{differs.idxmax()}' differs, and a CVaR sees running costs only"
+        cause = (
+            f"the capital cost of '{differs.idxmax()}' differs, and a CVaR sees running costs only"
+        )
         _refuse(cause, "Remove `risk`, or put that cost in `cases`.")
     if differs.any():
         _refuse(f"the futures differ in the {column} of '{differs.idxmax()}'")

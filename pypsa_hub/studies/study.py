@@ -6,7 +6,7 @@ import contextlib
 import itertools
 import math
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -153,7 +153,12 @@ class Study:
         cases = itertools.islice(cases_of(spec.axes), 0, None, 1 + len(self) // _MOST_TRIED)
         self._check_any(changes_of(case) for case in cases)
         if isinstance(spec.design, dict):
-            self._hubs([spec.design])
+            self._check_any([[spec.design]])
+        elif spec.design is not None:
+            read_design(beside(self._document, spec.design))
+        for low, high in spec.sensitivity.values():
+            sample = itertools.islice(cases_of(spec.grid), _MOST_TRIED)
+            self._check_any(changes_of([*case, side]) for case in sample for side in (low, high))
         for name, asked in spec.break_even.items():
             try:
                 level_of(asked)
@@ -164,7 +169,7 @@ class Study:
             for end in asked.ends[0]:
                 self._check_any(side for search in own for side in search.layers_at(end))
 
-    def _check_any(self, cases: Iterator[Sequence[Changes]]) -> None:
+    def _check_any(self, cases: Iterable[Sequence[Changes]]) -> None:
         """Raise the first case's problems, unless some case is valid."""
         first = None
         for layers in cases:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import math
+import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from pypsa_hub.spec import units
 from pypsa_hub.spec.section import Invalid
 
 RANGE_KEYS = ("from", "to", "step")
+FILE_NAME = re.compile(r".+\.[A-Za-z]\w*")
 
 
 def with_unit(number: float, unit: str) -> float | int | str:
@@ -78,7 +81,9 @@ def factor_of(value: Any) -> float | None:
 
 def scaled(value: Any, factor: float, *, per_kg_inverts: bool = False) -> Any:
     """`value` times `factor`. A higher efficiency is fewer kWh/kg, hence `per_kg_inverts`."""
-    if isinstance(value, dict) and {"file", "synthetic", "fetch", "data"} & set(value):
+    if isinstance(value, Path) or (isinstance(value, str) and FILE_NAME.fullmatch(value)):
+        value = {"file": value}
+    if isinstance(value, dict) and {"file", "synthetic", "fetch"} & set(value):
         return _scaled_series(value, factor)
     if isinstance(value, dict):
         return {

@@ -1,0 +1,148 @@
+"""A platform, or any other cost that follows the capacities of other assets."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from pypsa_hub.assets.base import Asset, LocalAsset
+from pypsa_hub.costs.capital import Capital
+from pypsa_hub.errors import suggest
+from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.records import NOMINAL, Ref
+from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.physics.learning import learned_cost
+from pypsa_hub.spec import units
+from pypsa_hub.spec.fields import QUANTITY_SCHEMA, Parsed, check_range, parse_name
+from pypsa_hub.spec.section import Context, Invalid
+
+Size = tuple[float, float]
+_SCHEMA = {
+    "anyOf": [
+        {"type": ["string", "array"]},
+        {"type": "object", "additionalProperties": QUANTITY_SCHEMA},
+    ]
+}
+
+
+def _parse_carried(value: Any, _: Context) -> dict[str, Any]:
+    """The costs stay as written, since their unit depends on the asset that is carried."""
+    if not isinstance(value, dict):
+        value = dict.fromkeys(map(parse_name, value if isinstance(value, list) else [value]), 0)
+    if not value:
+        raise Invalid("the platform carries nothing", "Name at least one asset.")
+    for cost in value.values():
+        check_range(units.split_quantity(cost)[0], cost, 0, math.inf)
+    return {parse_name(name): cost for name, cost in value.items()}
+
+
+class Platform(LocalAsset):
+    """A cost that follows other assets' capacities: a platform, or a water treatment plant.
+
+    Its capacity is the sum of the MW that it carries, and the common cost keys count on that
+    sum. A `capacity` or `sizes` of its own limits what it can carry.
+    """
+
+    pypsa_carrier = "platform"
+
+    type: Literal["platform"] = "platform"
+    carries: Annotated[dict[str, Any], Parsed(_parse_carried, _SCHEMA)]
+    """An asset, a list of assets, or a mapping of each to the capital that it adds per unit of
+    its own capacity, such as `{electrolyser: 209 EUR/kW}`."""
+
+    def check_with(self, name: str, assets: Mapping[str, Asset]) -> Iterator[Invalid]:
+        if self.variable_om:
+            yield Invalid("nothing flows through a platform", "Use `fixed_om`.", "variable_om")
+        for carried, cost in self.carries.items():
+            if carried not in assets:
+                yield Invalid(f"there is no asset '{carried}'", suggest(carried, assets), "carries")
+            elif isinstance(assets[carried], Platform):
+                yield Invalid(f"'{carried}' is a platform", "Name what it carries.", "carries")
+            else:
+                try:
+                    _unit_cost(cost, type(assets[carried]))
+                except Invalid as error:
+                    yield Invalid(error.cause, error.remedy, "carries")
+
+    def build(self, draft: AssetDraft) -> None:
+        capital = self.capital(draft)
+        draft.hub.later.append(lambda: self._follow(draft, capital))
+
+    def _follow(self, draft: AssetDraft, capital: Capital) -> None:
+        from pypsa_hub.assets import asset_types
+
+        bus = draft.own_bus("deck", "platform")
+        powers: dict[Ref, Size] = {}
+        for name, cost in self.carries.items():
+            kind = asset_types()[draft.hub.record.assets[name].type]
+            part, size = _main_part(draft, name)
+            if kind.capacity_unit == self.capacity_unit:
+                powers[part] = size
+            if unit_cost := _unit_cost(cost, kind):
+                shares = {"om_share": capital.om_share, "grant_share": capital.grant_share}
+                own = {"unit_cost": self.learned * unit_cost, **shares}
+                _add(draft, bus, f"for {name}", size, self.service().model_copy(update=own), [part])
+        self._add_deck(draft, bus, powers, capital)
+
+    def _add_deck(
+        self, draft: AssetDraft, bus: str, powers: dict[Ref, Size], capital: Capital
+    ) -> None:
+        least, most = (math.fsum(size[end] for size in powers.values()) for end in (0, 1))
+        low, high = self.size
+        if least > high * (1 + 1e-9):
+            cause = f"it holds {high:g} MW, but what it carries has {least:g} MW"
+            draft.refuse(None, cause, "Give it a larger `capacity` or size.")
+        if least == most:
+            _add(draft, bus, "", (max(low, least),) * 2, capital, [])
+            return
+        followed = list(powers)
+        if low or self.sizes:  # then it may be larger than what it carries
+            followed.append(_add(draft, bus, "spare", (0.0, high), None, []))
+        else:
+            high = min(high, most)
+        _add(draft, bus, "", (max(low, least), high), capital, followed, always=True)
+
+    @property
+    def learned(self) -> float:
+        """The share of the capital that is left after learning."""
+        return math.prod(learned_cost(1.0, stage.rate, stage.growth) for stage in self.learning)
+
+    @classmethod
+    def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
+        return {"": np.zeros(solved.tables.shape)}
+
+
+def _unit_cost(cost: Any, kind: type[Asset]) -> float:
+    return units.convert(cost, f"EUR/{kind.capacity_unit}", kind.carries_hydrogen)
+
+
+def _main_part(draft: AssetDraft, name: str) -> tuple[Ref, Size]:
+    part = draft.hub.record.assets[name].parts[""]
+    attrs, nominal = draft.hub.components[part], NOMINAL.get(part.component, "")
+    if attrs.get(f"{nominal}_extendable"):
+        return part, (attrs.get(f"{nominal}_min", 0.0), attrs.get(f"{nominal}_max", math.inf))
+    if not math.isfinite(fixed := attrs.get(nominal, math.inf)):
+        draft.refuse("carries", f"'{name}' has no capacity", "Give it one, or leave it out.")
+    return part, (fixed, fixed)
+
+
+def _add(
+    draft: AssetDraft,
+    bus: str,
+    role: str,
+    size: Size,
+    capital: Capital | None,
+    followed: list[Ref],
+    *,
+    always: bool = False,
+) -> Ref:
+    """A generator that never runs holds the capacity, so that PyPSA itself counts its cost."""
+    tied = followed and (always or size[0] != size[1])
+    columns = {"follows": json.dumps([[*part, 1.0] for part in followed])} if tied else {}
+    return draft.add(
+        "Generator", role, size=size, capital=capital, bus=bus, p_max_pu=0.0, **columns
+    )
