@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,25 +12,33 @@ import numpy as np
 from pypsa_hub.assets.priority import build_priority
 from pypsa_hub.costs.timeline import Timeline
 from pypsa_hub.errors import InputError, Problem
+from pypsa_hub.expand.limits import build_limits
 from pypsa_hub.hubfile import HubFile, technology_of
 from pypsa_hub.network import topology
+from pypsa_hub.network.averaging import Averaging
 from pypsa_hub.network.commit import commit
 from pypsa_hub.network.draft import Draft
+from pypsa_hub.network.hosted import HostedDraft
 from pypsa_hub.network.logs import quiet
 from pypsa_hub.network.records import AssetRecord, Assumption, HubRecord, InputRecord, Ref
 from pypsa_hub.spec.section import Context
 from pypsa_hub.spec.series import series_in
 
 
+def timeline_of(spec: HubFile) -> Timeline:
+    finance = spec.finance
+    rate = finance.real(finance.discount_rate)
+    return Timeline(
+        years=finance.lifetime, rate=rate, periods=spec.periods, salvage=finance.salvage
+    )
+
+
 def draft_hub(
     spec: HubFile, context: Context, timeline: Timeline | None = None, **host: Any
 ) -> Draft:
     """Every component of the hub, checked for loose ends. This needs no PyPSA."""
-    finance = spec.finance
-    timeline = timeline or Timeline(
-        years=finance.lifetime, rate=finance.real(finance.discount_rate), salvage=finance.salvage
-    )
-    draft = Draft(
+    timeline = timeline or timeline_of(spec)
+    draft = (HostedDraft if host else Draft)(
         _record(spec, context, timeline), context.document, spec.time, spec.places, **host
     )
     problems: list[Problem] = []
@@ -47,6 +56,7 @@ def draft_hub(
     if not problems:
         for finish in draft.later:
             finish()
+        build_limits(draft, spec.limits, spec.assets)
         if spec.rfnbo is not None:
             spec.rfnbo.build(draft, spec.assets)
         if spec.dispatch == "priority":
@@ -55,7 +65,35 @@ def draft_hub(
         raise InputError(*problems)
     topology.choose_onshore_prices(draft)
     draft.record.warnings += topology.dead_ends(draft)
+    if not host:
+        draft.record.warnings += _averaged(spec)
+    if timeline.periods:
+        draft.record.sections["periods"] = _in_service(spec, timeline)
     return draft
+
+
+def _averaged(spec: HubFile) -> list[str]:
+    if spec.time.step <= 1 or not any(series.source for _, series in series_in(spec)):
+        return []
+    return [
+        f"Steps of {spec.time.step:g} h are an approximation: peaks and lulls within them are "
+        "averaged away. `sizing_step` sizes on long steps and checks the design on short ones."
+    ]
+
+
+def _in_service(spec: HubFile, timeline: Timeline) -> dict[str, dict[str, Any]]:
+    """For each period: the years of cash flow that it stands for, and the assets that run."""
+    spans = {name: asset.service().service(timeline) for name, asset in spec.assets.items()}
+    edges = pairwise([*timeline.period_starts.tolist(), timeline.years])
+    return {
+        str(period): {
+            "years": [start + 1, end],
+            "assets": [
+                name for name, (built, retired) in spans.items() if built <= start < retired
+            ],
+        }
+        for period, (start, end) in zip(timeline.periods, edges, strict=True)
+    }
 
 
 def _record(spec: HubFile, context: Context, timeline: Timeline) -> HubRecord:
@@ -117,18 +155,29 @@ def _as_text(value: Any) -> str:
     return json.dumps(value) if isinstance(value, bool) else str(value)
 
 
-def to_network(draft: Draft) -> Any:
-    """A network whose objective is the hub's yearly cost: the NPV over its annuity, negated."""
+def to_network(draft: Draft, block: int = 1) -> Any:
+    """A network whose objective is the hub's yearly cost: the NPV over its annuity, negated.
+
+    Each snapshot is the mean of `block` steps.
+    """
     import pypsa
 
-    horizon = draft.horizon
+    horizon, timeline = draft.horizon, draft.record.timeline
+    averaging = Averaging.in_blocks(horizon.steps, block, len(timeline.period_starts))
+    hours = (averaging.ends - averaging.starts) * horizon.step
     _give_an_objective(draft)
     with quiet():
         n = pypsa.Network(name=draft.record.name)
-        n.set_snapshots(horizon.times)
-        n.snapshot_weightings.loc[:, :] = horizon.step * 8760 / horizon.length
-        n.snapshot_weightings.loc[:, "stores"] = horizon.step
-        commit(draft, n, lambda values: values)
+        n.set_snapshots(horizon.times[::block])
+        if timeline.periods:
+            n.set_investment_periods(list(timeline.periods))
+            weightings = n.investment_period_weightings
+            weightings["objective"] = timeline.period_annuities() / timeline.annuity()
+            weightings["years"] = np.diff([*timeline.period_starts, timeline.years]).astype(float)
+        for column in n.snapshot_weightings:
+            scale = 1.0 if column == "stores" else 8760 / horizon.length
+            n.snapshot_weightings[column] = hours * scale
+        commit(draft, n, averaging)
     return n
 
 

@@ -59,6 +59,23 @@ class Hub:
         """A plain `pypsa.Network`, to be solved with `extra_functionality=add_constraints`."""
         return build.to_network(build.draft_hub(self._spec, self._context))
 
+    def attach(
+        self,
+        n: Any,
+        buses: Mapping[str, Mapping[str, str]] | None = None,
+        *,
+        name: str | None = None,
+        carriers: Mapping[str, str] | None = None,
+    ) -> str:
+        """Add the hub to your own network, in place, and return its name there.
+
+        `buses` maps places to the network's buses: `{"shore": {"electricity": "NL0 0"}}`.
+        `name` goes before the name of every component, and `carriers` renames carriers.
+        """
+        from pypsa_hub.attach import attach
+
+        return attach(self._spec, self._context, n, buses or {}, name, carriers or {})
+
     def solve(
         self,
         *,
@@ -70,13 +87,18 @@ class Hub:
         """Size and dispatch the hub. `result.status` is "stopped" if the gap was not reached."""
         draft = build.draft_hub(self._spec, self._context)
 
+        from pypsa_hub.coarse import size_coarsely
         from pypsa_hub.result.result import Result
         from pypsa_hub.solve.strategy import optimize
 
-        def size() -> Any:
-            n = build.to_network(draft)
+        def solved(n: Any) -> Any:
             optimize(n, gap=gap, time_limit=time_limit, solver=solver, progress=progress)
             return n
+
+        def size() -> Any:
+            if self._spec.sizing_step in (None, self._spec.time.step):
+                return solved(build.to_network(draft))
+            return size_coarsely(draft, self._spec.sizing_step or 0, solved)
 
         if self._spec.operation is None:
             result = Result(size())
@@ -111,7 +133,7 @@ class Hub:
         return Hub(spec, replace(self._context, document=document))
 
     def resolved(self) -> dict[str, Any]:
-        """The file's content as it was written, with the catalogue's defaults filled in."""
+        """The file's content with every asset written out, and the catalogue's defaults."""
         data = self._context.document.data
         assets = {
             name: with_defaults(keys, technology_of(keys, self._context))

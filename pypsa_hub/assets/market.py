@@ -1,17 +1,17 @@
-"""A market that takes or gives any amount at its price."""
+"""A market that takes or gives energy at its price, or at one that moves with the volume."""
 
 from __future__ import annotations
 
 import json
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from pypsa_hub.assets.base import LocalAsset
-from pypsa_hub.costs.capital import Capital
 from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.hosted import host_bus
 from pypsa_hub.network.records import Ref
 from pypsa_hub.network.solved import SolvedAsset
 from pypsa_hub.spec.fields import Carrier, Parsed, quantity
@@ -31,6 +31,18 @@ def _parse_limit(value: Any, context: Context) -> float:
 Limit = Annotated[float, Parsed(_parse_limit, {"type": ["boolean", "number", "string"]})]
 
 
+_MOST_TRANCHES = 100
+
+
+class _Trade(NamedTuple):
+    """One component of a market: the most it sells and buys, and its price over the market's."""
+
+    role: str
+    sell: float
+    buy: float
+    markup: float = 0.0
+
+
 class Market(LocalAsset):
     """Takes or gives energy at a price. Its capacity, if given, is that of the connection."""
 
@@ -47,6 +59,10 @@ class Market(LocalAsset):
     """A grid tariff on what is bought."""
     sell_tariff: Annotated[float, quantity("EUR/MWh")] = 0.0
     """A grid tariff on what is sold."""
+    depth: Annotated[float, quantity("EUR/MWh/MW")] = 0.0
+    """How far the price falls with what is sold, and rises with what is bought: `4 EUR/MWh/GW`."""
+    tranches: Annotated[int, Field(ge=1, le=_MOST_TRANCHES)] = 5
+    """With `depth`: the equal parts into which each limit is cut. Each trades at its own price."""
 
     @property
     def is_sized(self) -> bool:
@@ -62,47 +78,76 @@ class Market(LocalAsset):
             raise Invalid(cause, "Put the limit in `capacity: {max: ...}`, or fix the capacity.")
         return self
 
+    @model_validator(mode="after")
+    def _check_depth(self) -> Self:
+        if "tranches" in self.model_fields_set and "depth" not in self.model_fields_set:
+            raise Invalid("tranches need a `depth`", "Give it, as in `4 EUR/MWh/GW`.", "tranches")
+        if self.depth and self.is_sized:
+            remedy = "Fix its capacity, and size a cable or pipeline to it."
+            raise Invalid("a market with depth cannot have a sized connection", remedy, "depth")
+        if self.depth and min(max(self.sell, self.buy), self.capacity.max) == math.inf:
+            cause = "a market with depth needs a largest volume, to cut into tranches"
+            raise Invalid(cause, "Give `sell` and `buy` as limits, such as `10 GW`.", "depth")
+        return self
+
     def build(self, draft: AssetDraft) -> None:
         bus = draft.bus(self.at, self.carrier)
-        draft.quote(bus, self.price.values, rank=0)
-        capital = self.capital(draft)
-        if not (self.variable_om or self.buy_tariff or self.sell_tariff):
-            self._add(draft, "", self.sell, self.buy, capital)
-            return
-        # Selling and buying cost differently, so each needs a generator of its own.
-        selling = self._add(draft, "", self.sell, 0.0, capital)
-        draft.charge(selling, "variable_om", -self.variable_om)
-        draft.charge(selling, "tariff", -self.sell_tariff)
-        if self.buy:
-            buying = self._add(draft, "buy", 0.0, self.buy, None)
-            draft.charge(buying, "variable_om", self.variable_om)
-            draft.charge(buying, "tariff", self.buy_tariff)
-            if self.is_sized:
-                draft.hub.components[buying]["follows"] = json.dumps([[*selling, 1.0]])
+        host = host_bus(draft.hub, self.at, self.carrier)
+        deep = bool(self.depth) and host is None
+        if host is None:  # a price that moves is only known from the solution
+            draft.quote(bus, math.nan if deep else self.price.values, rank=0)
+        for trade in self._tranches() if deep else self._sides():
+            part = self._add(draft, trade, bus, host)
+            if host is None:
+                draft.charge(part, self.carrier, self.price.values + trade.markup)
+            # A generator counts what is bought as positive, and a link what is sold.
+            sign = 1.0 if bool(trade.buy) == (host is None) else -1.0
+            draft.charge(part, "variable_om", sign * self.variable_om)
+            draft.charge(
+                part, "tariff", sign * (self.buy_tariff if trade.buy else self.sell_tariff)
+            )
+            if trade.role and self.is_sized:
+                main = draft.record.parts[""]
+                draft.hub.components[part]["follows"] = json.dumps([[*main, 1.0]])
+        if deep:
+            draft.note(depth=self.depth)
+            draft.hub.components[draft.record.parts[""]]["base_price"] = self.price.values
 
-    def _add(
-        self, draft: AssetDraft, role: str, sell: float, buy: float, capital: Capital | None
-    ) -> Ref:
-        """PyPSA counts what is bought as positive output."""
+    def _sides(self) -> list[_Trade]:
+        if not (self.variable_om or self.buy_tariff or self.sell_tariff):
+            return [_Trade("", self.sell, self.buy)]
+        # Selling and buying cost differently, so each needs a component of its own.
+        return [_Trade("", self.sell, 0.0), *([_Trade("buy", 0.0, self.buy)] if self.buy else [])]
+
+    def _tranches(self) -> list[_Trade]:
+        """Equal parts of each limit, each at the price halfway through it."""
+        sold, bought = (min(x, self.capacity.max) / self.tranches for x in (self.sell, self.buy))
+        trades = []
+        for k in range(self.tranches):
+            slope = self.depth * (k + 0.5)
+            trades += [_Trade(f"sell {k + 1}", sold, 0.0, -slope * sold)] if sold else []
+            trades += [_Trade(f"buy {k + 1}", 0.0, bought, slope * bought)] if bought else []
+        return [trades[0]._replace(role=""), *trades[1:]] if trades else self._sides()
+
+    def _add(self, draft: AssetDraft, trade: _Trade, bus: str, host: str | None) -> Ref:
         if self.is_sized:
-            size, sold, bought = self.size, float(sell > 0), float(buy > 0)
+            size, sold, bought = self.size, float(trade.sell > 0), float(trade.buy > 0)
         else:
             limits = [limit for limit in (self.sell, self.buy) if 0 < limit < math.inf]
             nominal = self.capacity.max if self.capacity.is_fixed else max(limits, default=math.inf)
             size = (nominal, nominal)
-            sold, bought = (self._per_unit(limit, nominal) for limit in (sell, buy))
-        generator = draft.add(
-            "Generator",
-            role,
+            sold, bought = (self._per_unit(limit, nominal) for limit in (trade.sell, trade.buy))
+        flow: dict[str, Any] = {"bus": bus, "p_min_pu": -sold, "p_max_pu": bought}
+        if host is not None:
+            flow = {"bus0": bus, "bus1": host, "p_min_pu": -bought, "p_max_pu": sold}
+        return draft.add(
+            "Generator" if host is None else "Link",
+            trade.role,
             size=size,
-            capital=capital,
-            bus=draft.bus(self.at, self.carrier),
+            capital=None if trade.role else self.capital(draft),
             carrier=f"{self.carrier} market",
-            p_min_pu=-sold,
-            p_max_pu=bought,
+            **flow,
         )
-        draft.charge(generator, self.carrier, self.price.values)
-        return generator
 
     def _per_unit(self, limit: float, nominal: float) -> float:
         limit = min(limit, self.capacity.max)
@@ -110,12 +155,22 @@ class Market(LocalAsset):
 
     @classmethod
     def flows(cls, solved: SolvedAsset) -> dict[str, np.ndarray]:
-        return {"": -np.sum([solved.series("p", role) for role in solved.record.parts], axis=0)}
+        sign = 1.0 if solved.record.parts[""].component == "Link" else -1.0
+        sold = sign * np.sum([solved.series("p", role) for role in solved.record.parts], axis=0)
+        flows = {"": sold}
+        if "depth" in solved.notes:
+            flows["price"] = solved.series("base_price") - solved.notes["depth"] * sold
+        if solved.notes.get("bids"):
+            flows |= {key: solved.series(key) for key in ("bid", "imbalance")}
+        return flows
 
     @classmethod
     def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
         sold = cls.flows(solved)[""]
-        return {
+        figures = {
             "sold_mwh": solved.yearly(np.maximum(sold, 0)),
             "bought_mwh": solved.yearly(np.maximum(-sold, 0)),
         }
+        if "depth" in solved.notes:  # EUR a year lost if the last MWh set the price of all
+            figures["surplus"] = solved.yearly(solved.notes["depth"] * sold**2 / 2)
+        return figures

@@ -17,7 +17,9 @@ _ORDER = ("Bus", "Generator", "Load", "Link", "Store", "StorageUnit")
 def commit(draft: Draft, n: Any, onto_snapshots: Callable[[np.ndarray], np.ndarray]) -> None:
     """`onto_snapshots` turns a series of the draft into one value for each of `n.snapshots`."""
     carriers = {attrs["carrier"] for attrs in draft.components.values()}
-    n.add("Carrier", sorted(carriers - set(n.c["Carrier"].static.index.get_level_values(-1))))
+    known = set(n.c["Carrier"].static.index.get_level_values(-1))
+    if new := sorted(carriers - known):
+        n.add("Carrier", new, **_blanks(n, "Carrier"))
     for component in _ORDER:
         rows = {
             ref.name: attrs for ref, attrs in draft.components.items() if ref.component == component
@@ -25,6 +27,15 @@ def commit(draft: Draft, n: Any, onto_snapshots: Callable[[np.ndarray], np.ndarr
         if rows:
             _add(n, component, rows, onto_snapshots)
     store_hub(n, draft.record)
+
+
+def _blanks(n: Any, component: str) -> dict[str, Any]:
+    """Empty values for a host's own columns. Gaps would change their types, and break saving."""
+    tables = n.c[component]
+    own = tables.static.drop(columns=tables.defaults.index, errors="ignore")
+    blanks = {"boolean": False, "integer": 0, "string": ""}
+    kinds = {column: pd.api.types.infer_dtype(own[column]) for column in own}
+    return {column: blanks[kind] for column, kind in kinds.items() if kind in blanks and len(own)}
 
 
 def _add(
@@ -54,7 +65,7 @@ def _add(
         else:  # floats throughout, since netCDF cannot save booleans mixed with gaps
             blank = 1.0 if attr.startswith("efficiency") else np.nan
             columns[attr] = [float(values.get(name, blank)) for name in rows]
-    n.add(component, list(rows), **columns)
+    n.add(component, list(rows), **(_blanks(n, component) | columns))
 
     tables = n.c[component]
     for attr, values in static.items():

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from pypsa_hub.errors import Problem
-from pypsa_hub.network.draft import Draft
+from pypsa_hub.network.draft import BUS_CARRIERS, Draft
 
 Graph = dict[str, list[str]]
 
@@ -42,7 +42,13 @@ def choose_onshore_prices(draft: Draft) -> None:
     ranks = draft.quote_ranks | {name: 0 for name, bus in buses.items() if bus.host}
     for carrier in {bus.carrier for bus in buses.values()}:
         same = {name for name, bus in buses.items() if bus.carrier == carrier}
-        graph = _graph([bus for bus in link if bus in same] for link in _link_buses(draft))
+        inner = {
+            ref.name
+            for ref, attrs in draft.components.items()
+            if ref.component == "Bus" and attrs["carrier"] == BUS_CARRIERS[carrier]
+        }
+        passable = same | inner
+        graph = _graph([bus for bus in link if bus in passable] for link in _link_buses(draft))
         for name in same:
             priced = [bus for bus in _nearest_first(graph, name) if bus in ranks]
             buses[name].settles_at = min(priced, key=ranks.__getitem__, default=name)
@@ -100,7 +106,7 @@ def dead_ends(draft: Draft) -> list[str]:
     for name, asset in draft.record.assets.items():
         for ref in asset.parts.values():
             for key, bus in draft.components[ref].items():
-                if key in ("bus", "bus0", "bus1") and name not in touching[bus]:
+                if key in ("bus", "bus0", "bus1", "bus2") and name not in touching[bus]:
                     touching[bus].append(name)
     warnings = [
         f"'{touching[name][0]}' is the only asset with {bus.carrier} at '{bus.place}', "

@@ -19,6 +19,10 @@ class Place(Section):
     """Degrees north."""
     depth: Annotated[float, quantity("m")] | None = None
     """Water depth."""
+    template: Name | None = None
+    """Puts this template's assets here, each called `PLACE-ASSET`."""
+    assets: dict[Name, dict[str, Any] | None] | None = None
+    """Changes to the template's assets at this place, and further assets. `null` leaves one out."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,0 +1,42 @@
+"""The draft of a hub that goes into someone else's network."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pypsa_hub.network.draft import BUS_CARRIERS, Draft
+from pypsa_hub.network.records import BusRecord, Ref
+
+
+@dataclass
+class HostedDraft(Draft):
+    """A mapped place uses the host's bus, unless the hub has a market there.
+
+    A market keeps its limits and tariffs and becomes a link to the host's bus, so the place then
+    needs a bus of its own.
+    """
+
+    markets: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """The first market at each place and carrier."""
+
+    def bus(self, place: str, carrier: str) -> str:
+        market = self.markets.get((place, carrier))
+        if market is None or carrier not in self.host_buses.get(place, {}):
+            return super().bus(place, carrier)
+        # Named after the market, so that hubs which land at the same place do not clash.
+        name = f"{self.prefix}{place}.{market}.{carrier}"
+        if name not in self.record.buses:
+            self.record.buses[name] = BusRecord(place=place, carrier=carrier, settles_at=name)
+            self.add(Ref("Bus", name), self._bus_attrs(place, carrier), ("places", place))
+        return name
+
+    def _bus_attrs(self, place: str, carrier: str) -> dict[str, Any]:
+        at = self.places[place]
+        return {"carrier": BUS_CARRIERS[carrier], "x": at.lon or 0.0, "y": at.lat or 0.0}
+
+
+def host_bus(draft: Draft, place: str, carrier: str) -> str | None:
+    """The bus of the host network at a place, where there is one."""
+    return Draft.bus(draft, place, carrier) if carrier in draft.host_buses.get(place, {}) else None
