@@ -1,0 +1,73 @@
+"""A row that every whole solution obeys, and that brings an island's relaxation close to one.
+
+Relaxed, a tenth of a stack could take all of a light wind and so dodge its minimum load and its
+standby draw. Here a share of a stack gets only that share of the wind, besides what storage gives.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pypsa_hub.constraints.linear import Linear
+from pypsa_hub.constraints.model import HubModel
+from pypsa_hub.constraints.stacks import read_stacks
+from pypsa_hub.network.tables import Tables
+
+
+def define_island(model: HubModel) -> None:
+    tables = model.tables
+    if (stacks := read_stacks(tables)) is None:
+        return
+    low = tables.capacity_range("Link", stacks.names)[0]
+    units = np.where(stacks.module_size > 0, stacks.module_size, low / stacks.modules)
+    for position, bus in enumerate(tables.text("Link", "bus0", stacks.names)):
+        name, unit = stacks.names[position], units[..., [position]]
+        if not (stacks.switches[..., position].all() and unit.all() and _is_island(tables, bus)):
+            continue
+        spare = _spare_power(tables, bus)
+        online = model.shared_or("online", [name], Linear.fixed(0.0))
+        excess = model.variable("Link-p", [name]) - online * (spare.clip(0, unit) / unit)
+        if suppliers := _at(tables, "Link", "bus1", bus):
+            excess -= model.output(suppliers).sum(2)
+        where = (spare < unit) & stacks.active[..., [position]]
+        model.require(f"Link_island_{position}", [name], excess, "<=", where)
+
+
+def _at(tables: Tables, component: str, column: str, bus: str) -> list[str]:
+    names = tables.names(component)
+    buses = tables.text(component, column, names)
+    return [name for name, own in zip(names, buses, strict=True) if own == bus]
+
+
+def _is_island(tables: Tables, bus: str) -> bool:
+    """Whether only generators, loads, and one-way links to other carriers are on the bus."""
+    others = [("Store", "bus"), ("StorageUnit", "bus")]
+    others += [(kind, f"bus{end}") for kind in ("Line", "Transformer") for end in "01"]
+    others += [("Process", f"bus{port}") for port in tables.n.c["Process"].ports]
+    others += [("Link", f"bus{port}") for port in tables.n.c["Link"].ports[2:]]
+    if any(_at(tables, component, column, bus) for component, column in others):
+        return False
+    leaving, arriving = _at(tables, "Link", "bus0", bus), _at(tables, "Link", "bus1", bus)
+    ends = [*tables.text("Link", "bus1", leaving), *tables.text("Link", "bus0", arriving)]
+    carrier, *carriers = tables.text("Bus", "carrier", [bus, *ends])
+    generators, loads = _at(tables, "Generator", "bus", bus), _at(tables, "Load", "bus", bus)
+    least, most = (tables.series("Generator", f"p_{end}_pu", generators) for end in ("min", "max"))
+    return bool(
+        carrier not in carriers
+        and (tables.series("Link", "p_min_pu", [*leaving, *arriving]) >= 0).all()
+        and (tables.series("Link", "efficiency", arriving) >= 0).all()
+        and not tables.static("Link", "delay", arriving).any()
+        and ((least >= 0) | (least == most)).all()  # no market takes power
+        and (tables.static("Generator", "sign", generators, 1) == 1).all()
+        and (tables.static("Load", "sign", loads, -1) == -1).all()
+    )
+
+
+def _spare_power(tables: Tables, bus: str) -> np.ndarray:
+    """The most that the generators can give, less the loads."""
+    generators, loads = _at(tables, "Generator", "bus", bus), _at(tables, "Load", "bus", bus)
+    share = tables.series("Generator", "p_max_pu", generators)
+    share = share.clip(0) * tables.active("Generator", generators)
+    largest = tables.capacity_range("Generator", generators)[1]
+    supply = share * np.where(share > 0, largest, 0.0)
+    return supply.sum(2, keepdims=True) - tables.series("Load", "p_set", loads).sum(2, keepdims=True)
