@@ -104,9 +104,17 @@ class Battolyser(LocalAsset):
             "discharged_mwh": solved.yearly(flows["discharge"]),
             "full_load_hours": solved.full_load_hours(),
         }
-        link = solved.record.parts["electrolysis"].name
-        planned = float(solved.tables.static("Link", "planned_output", [link], math.nan).flat[0])
-        if not math.isnan(planned):
-            figures["planned_hydrogen_kg"] = planned * KG_PER_MWH
-            figures["replay_difference"] = made / planned - 1 if planned > 1e-3 else 0.0
-        return figures | stack_figures(solved)
+        return figures | stack_figures(solved) | _replay_figures(solved)
+
+
+def _replay_figures(solved: SolvedAsset) -> dict[str, Any]:
+    """All the hydrogen made at the place: by the optimiser's planes, and by the exact law."""
+    link = [solved.record.parts["electrolysis"].name]
+    planned, replayed = (
+        float(solved.tables.static("Link", column, link, math.nan).flat[0]) * KG_PER_MWH
+        for column in ("planned_hydrogen", "replayed_hydrogen")
+    )
+    if math.isnan(planned):
+        return {}
+    difference = replayed / planned - 1 if planned > 1 else None
+    return {"replay": {"planned_kg": planned, "replayed_kg": replayed, "difference": difference}}

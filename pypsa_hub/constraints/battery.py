@@ -53,16 +53,14 @@ def define_battery(model: HubModel) -> None:
         "Link-storage-fill", names, filled - model.capacity("Store", stores), "<=", active
     )
 
-    limit = tables.capacity_range("Link", chargers)[1] / round_trip.min(axis=1, keepdims=True)
-    by_energy = tables.capacity_range("Store", stores)[1] / tables.hours.min()
-    electrolyses = np.isin(tables.text("Store", "bus", stores), _electrolysis_buses(tables))
-    limit = np.where(electrolyses, limit, np.minimum(limit, by_energy))
-    model.either("Link_storage_mode", names, charge, drain, limit)
-
-
-def _electrolysis_buses(tables: Tables) -> list[str]:
-    """A battolyser goes on taking power when it is full."""
-    return tables.text("Link", "bus0", tables.having("Link", "battolyser"))
+    # A battolyser goes on taking power when it is full, and states its own modes.
+    cells = tables.text("Link", "bus0", tables.having("Link", "battolyser"))
+    plain = np.flatnonzero(~np.isin(tables.text("Store", "bus", stores), cells))
+    if plain.size:
+        by_power = tables.capacity_range("Link", chargers)[1] / round_trip.min(1, keepdims=True)
+        limit = np.minimum(by_power, tables.capacity_range("Store", stores)[1] / tables.hours.min())
+        own = [names[at] for at in plain]
+        model.either("Link_battery", own, charge.pick(plain), drain.pick(plain), limit[..., plain])
 
 
 def audit_battery(tables: Tables) -> Iterator[Finding]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pypsa_hub.constraints.battolyser_parts import Device, Energies, read_devices
 from pypsa_hub.constraints.battolyser_replay import ExactLaw
+from pypsa_hub.constraints.discrete import Exclusive
 from pypsa_hub.constraints.findings import Finding, finding
 from pypsa_hub.constraints.linear import Linear
 from pypsa_hub.constraints.model import HubModel
@@ -25,9 +26,29 @@ def define_battolyser(model: HubModel) -> None:
         hydrogen -= shortfalls.pick([position])
         energies[device] = Energies.of(model, device, hydrogen)
         _enclose(model, device, energies[device], position)
+    _define_modes(model, devices)
     law = ExactLaw(model, energies)
     model.refiners.append(law.refine)
     model.tighteners.append(law.tighten)
+
+
+class _ReplayedModes(Exclusive):
+    """Binaries for a MILP solver. Rounding leaves them be, since the replay sets each mode."""
+
+    def violated(self, x: np.ndarray) -> np.ndarray:
+        return np.zeros(self.labels.shape[:-1], dtype=bool)
+
+
+def _define_modes(model: HubModel, devices: list[Device]) -> None:
+    chargers = [device.charger for device in devices]
+    options = model.variable(
+        "Link-p", [link for d in devices for link in (d.charger, d.discharger)]
+    )
+    round_trip = np.array([device.cell.round_trip for device in devices])
+    limit = model.tables.capacity_range("Link", chargers)[1] / round_trip
+    scale = np.tile([0.0, 1.0], (len(devices), 1))
+    modes = _ReplayedModes("Link_battolyser", chargers, options, 1, limit, (scale,), True)
+    model.exclusives.append(modes)
 
 
 def _define_shortfall(model: HubModel, devices: list[Device]) -> Linear:

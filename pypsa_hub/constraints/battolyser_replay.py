@@ -14,12 +14,14 @@ import numpy as np
 from pypsa_hub.constraints.battolyser_parts import Device, Energies
 from pypsa_hub.constraints.battolyser_tangent import IDLE, Path, tangent_rows
 from pypsa_hub.constraints.discrete import Point, Resolve, Restriction
+from pypsa_hub.constraints.linear import Linear
 from pypsa_hub.constraints.model import HubModel
 from pypsa_hub.physics.battolyser import replay
 from pypsa_hub.physics.battolyser_trading import Prices, best_trading
 
 _FINAL_RADIUS = 3e-4  # in state of charge; within it the tangent is right to 1e-7
 _EXACT = 3e-7
+_NEGLIGIBLE = 1e-4
 _ROUNDS = 12
 _UNBUILT = 1e-6  # MWh
 
@@ -35,27 +37,60 @@ class ExactLaw:
     _best: float = math.inf
 
     def __post_init__(self) -> None:
-        self._note_plan(None)
+        self._note_hydrogen()
 
     def refine(self, plan: Point, resolve: Resolve) -> Point | None:
         replayed, traded = self._replay(plan), self._traded
         self._traded = {}
-        exact = self._converge(replayed | traded, _FINAL_RADIUS, resolve) if traded else None
-        exact = exact or self._converge(replayed, self._radius(plan, replayed, math.inf), resolve)
+        radius = self._radius(plan, replayed, math.inf)
+        exact = self._step(replayed | traded, _FINAL_RADIUS, resolve) if traded else None
+        if exact is None and radius > _FINAL_RADIUS and self._replay_suffices(plan, replayed):
+            exact = self._step(replayed, _FINAL_RADIUS, resolve)
+        if exact is None:
+            exact = self._converge(replayed, radius, resolve)
+        elif self._miss(exact) > _EXACT:
+            exact = self._converge(self._replay(exact), _FINAL_RADIUS, resolve)
         if exact is not None and exact.objective < self._best:
             self._best = exact.objective
-            self._note_plan(plan)
+            self._note_hydrogen(plan, exact)
         return exact
+
+    def _step(
+        self, paths: Paths, radius: float, resolve: Resolve, loose: bool = False
+    ) -> Point | None:
+        rows = [tangent_rows(d, self.energies[d], path, radius, loose) for d, path in paths.items()]
+        return resolve([row for some in rows for row in some])
+
+    def _replay_suffices(self, plan: Point, paths: Paths) -> bool:
+        """Whether the replay serves every load and makes the plan's hydrogen, worth for worth."""
+        lost = worth = 0.0
+        for device, path in paths.items():
+            own, gas = self.energies[device], self._prices(device, plan)[1]
+            exact = device.split(path.level, path.intake.clip(0))[1] * own.nominal.value(plan.x)
+            lost += abs(float((gas * (own.hydrogen.value(plan.x) - exact)).sum()))
+            worth += float(np.abs(gas * self._made_nearby(device).value(plan.x)).sum())
+        served = all(path.unserved < _FINAL_RADIUS for path in paths.values())
+        return served and lost <= _NEGLIGIBLE * worth
+
+    def _made_nearby(self, device: Device) -> Linear:
+        """The MWh of hydrogen made at the device's place, where an electrolyser may stand in."""
+        tables, links = self.model.tables, self.model.tables.names("Link")
+        outlet = tables.text("Link", "bus1", [device.name])[0]
+        gas, *inputs = tables.text("Bus", "carrier", [outlet, *tables.text("Link", "bus0", links)])
+        known = {other.name: own.hydrogen for other, own in self.energies.items()}
+        made = [
+            known[link] if link in known else self.model.output([link]) * tables.hours
+            for link, end, takes in zip(
+                links, tables.text("Link", "bus1", links), inputs, strict=True
+            )
+            if end == outlet and (takes != gas or link in known)
+        ]
+        return Linear.join(made).sum(2)
 
     def _converge(self, paths: Paths, radius: float, resolve: Resolve) -> Point | None:
         loose = False
         for _ in range(_ROUNDS):
-            rows = [
-                row
-                for device, path in paths.items()
-                for row in tangent_rows(device, self.energies[device], path, radius, loose)
-            ]
-            point = resolve(rows)
+            point = self._step(paths, radius, resolve, loose)
             if point is None:
                 if loose:
                     return None
@@ -84,6 +119,7 @@ class ExactLaw:
         for device, own in self.energies.items():
             step = [q.value(point.x) for q in (own.level, own.charge, own.stored, own.hydrogen)]
             miss = device.miss(own.nominal.value(point.x), *step) * device.active
+            miss = np.maximum(miss, np.minimum(step[1], own.drained.value(point.x)))
             worst = max(worst, float((miss / self._nominal(device, point).clip(1.0)).max()))
         return worst
 
@@ -127,18 +163,20 @@ class ExactLaw:
         cost = tables.series("Link", "marginal_cost", [device.charger])
         return point.price(grid), point.price(outlet), cost
 
-    def _note_plan(self, plan: Point | None) -> None:
-        """Keep the yearly hydrogen that the planes promised, to report it beside the replay's."""
+    def _note_hydrogen(self, plan: Point | None = None, exact: Point | None = None) -> None:
+        """Keep the yearly hydrogen that the planes promised beside what the law gave."""
         tables, static = self.model.tables, self.model.n.c["Link"].static
-        for device, own in self.energies.items():
-            planned = math.nan
-            if plan is not None and device.active.any():
-                rate = (own.hydrogen.value(plan.x) / tables.hours)[..., 0]
-                weights = tables.period_weight * (
-                    np.bincount(tables.period, device.active.flat) > 0
-                )
-                planned = float(tables.per_period(rate) @ weights / weights.sum())
-            static.loc[static.index.get_level_values(-1) == device.name, "planned_output"] = planned
+        for device in self.energies:
+            weights = tables.period_weight * (np.bincount(tables.period, device.active.flat) > 0)
+            rate, row = (
+                self._made_nearby(device) * (1 / tables.hours),
+                static.index.get_level_values(-1) == device.name,
+            )
+            for column, point in (("planned_hydrogen", plan), ("replayed_hydrogen", exact)):
+                static.loc[row, column] = math.nan
+                if point is not None and weights.any():
+                    yearly = tables.per_period(rate.value(point.x)[..., 0])
+                    static.loc[row, column] = yearly @ weights / weights.sum()
 
 
 def _replayed(device: Device, intake: np.ndarray, guess: np.ndarray) -> Path:

@@ -26,11 +26,16 @@ def define_island(model: HubModel) -> None:
             continue
         spare = _spare_power(tables, bus)
         online = model.shared_or("online", [name], Linear.fixed(0.0))
-        excess = model.variable("Link-p", [name]) - online * (spare.clip(0, unit) / unit)
+        power, active = model.variable("Link-p", [name]), stacks.active[..., [position]]
+        excess = power - online * (spare.clip(0, unit) / unit)
         if suppliers := _at(tables, "Link", "bus1", bus):
             excess -= model.output(suppliers).sum(2)
-        where = (spare < unit) & stacks.active[..., [position]]
-        model.require(f"Link_island_{position}", [name], excess, "<=", where)
+            most = spare + _most_output(tables, suppliers)
+            capped = power - online * (most.clip(0, unit) / unit)
+            model.require(
+                f"Link_island_{position}_most", [name], capped, "<=", active & (most < unit)
+            )
+        model.require(f"Link_island_{position}", [name], excess, "<=", active & (spare < unit))
 
 
 def _at(tables: Tables, component: str, column: str, bus: str) -> list[str]:
@@ -63,6 +68,15 @@ def _is_island(tables: Tables, bus: str) -> bool:
     )
 
 
+def _most_output(tables: Tables, links: list[str]) -> np.ndarray:
+    efficiency = tables.series("Link", "efficiency", links)
+    # A curve may beat the link's own efficiency, but never 100 %.
+    efficiency = np.where(np.isin(links, tables.having("Link", "efficiency_curve")), 1, efficiency)
+    share = efficiency * tables.series("Link", "p_max_pu", links)
+    largest = tables.capacity_range("Link", links)[1]
+    return (share * np.where(share > 0, largest, 0.0)).sum(2, keepdims=True)
+
+
 def _spare_power(tables: Tables, bus: str) -> np.ndarray:
     """The most that the generators can give, less the loads."""
     generators, loads = _at(tables, "Generator", "bus", bus), _at(tables, "Load", "bus", bus)
@@ -70,4 +84,6 @@ def _spare_power(tables: Tables, bus: str) -> np.ndarray:
     share = share.clip(0) * tables.active("Generator", generators)
     largest = tables.capacity_range("Generator", generators)[1]
     supply = share * np.where(share > 0, largest, 0.0)
-    return supply.sum(2, keepdims=True) - tables.series("Load", "p_set", loads).sum(2, keepdims=True)
+    return supply.sum(2, keepdims=True) - tables.series("Load", "p_set", loads).sum(
+        2, keepdims=True
+    )
