@@ -143,6 +143,8 @@ class Turbine(Section):
     """Above this the turbine stands still. Left out, it is the curve's own, or 25 m/s if cubic."""
     hub_height: Height | None = None
     """Left out, it is that of the named turbine."""
+    rotor_diameter: Height | None = None
+    """With a known rating, it gives the farm's area. Left out, it is that of the named turbine."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -167,13 +169,16 @@ class Turbine(Section):
         if isinstance(self.curve, PowerTable):
             table = self.curve.speeds.tolist(), self.curve.values.tolist()
             curve = wind.table_curve(*table, self.rating)
+            if self.curve.in_mw:
+                curve = replace(curve, rating=self.rating or max(table[1]))
         elif self.rated_speed:
             curve = wind.cubic_curve(rated_speed=self.rated_speed, **given)
         elif str(self.name).casefold() == "cubic":
             curve = wind.cubic_curve(**given)
         else:
             curve = wind.named_curve(str(self.name))
-        return replace(curve, **given, hub_height=self.hub_height or curve.hub_height)
+        sizes = self.model_dump(include={"hub_height", "rotor_diameter"}, exclude_none=True)
+        return replace(curve, **given, **sizes)
 
 
 def _parse_turbine(value: Any, context: Context) -> Turbine:

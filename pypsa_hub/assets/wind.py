@@ -10,10 +10,13 @@ from pydantic import model_validator
 
 from pypsa_hub.assets import off_grid
 from pypsa_hub.assets.base import LocalAsset
+from pypsa_hub.assets.cfd import PowerContract
 from pypsa_hub.assets.tied import add_tied
 from pypsa_hub.assets.turbine import Height, Shear, Speeds, TurbineKey, speeds
 from pypsa_hub.network.draft import AssetDraft
+from pypsa_hub.network.records import Ref
 from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.physics.footprint import farm_area
 from pypsa_hub.physics.wind import SEA_EXPONENT
 from pypsa_hub.spec.fields import Share, form_of, quantity
 from pypsa_hub.spec.section import Invalid
@@ -46,6 +49,8 @@ class Wind(LocalAsset):
     max_shutdowns: Annotated[float, quantity("")] = 2500.0
     """The shutdowns that an electrolyser may have in the project's lifetime. It sets the
     shortest standby time in the calm statistics, and constrains nothing."""
+    cfd: PowerContract | None = None
+    """A contract for difference on the farm's output."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -100,8 +105,15 @@ class Wind(LocalAsset):
             p_max_pu=self.available(),
         )
         draft.charge(farm, "variable_om", self.variable_om)
-        if not self.own_load:
-            return
+        if self.cfd:
+            self.cfd.build(draft, farm)
+        curve = self.turbine.power_curve() if self.turbine else None
+        if curve and curve.rating and curve.rotor_diameter:
+            draft.note(km2_per_mw=farm_area(1.0, curve.rating, curve.rotor_diameter))
+        if self.own_load:
+            self._add_own_load(draft, farm, bus)
+
+    def _add_own_load(self, draft: AssetDraft, farm: Ref, bus: str) -> None:
         idle = 0.0 - (self._gross_output() == 0).mean(axis=1)
         attrs = {"bus": bus, "p_min_pu": idle, "p_max_pu": idle, "carrier": "turbine own load"}
         if form_of(self.own_load) == "share":
@@ -122,11 +134,15 @@ class Wind(LocalAsset):
     @classmethod
     def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
         flows = cls.flows(solved)
+        output, curtailed = solved.yearly(flows[""]), solved.yearly(flows["curtailed"])
         figures = {
-            "output_mwh": solved.yearly(flows[""]),
-            "curtailed_mwh": solved.yearly(flows["curtailed"]),
+            "output_mwh": output,
+            "curtailed_mwh": curtailed,
+            "curtailed_share": curtailed / (output + curtailed) if curtailed > 1e-6 else 0.0,
             "full_load_hours": solved.full_load_hours(),
         }
+        if "km2_per_mw" in solved.notes:
+            figures["area_km2"] = solved.notes["km2_per_mw"] * solved.capacity()
         if solved.has("own_load"):
             figures |= {"own_load_mwh": solved.yearly(flows["own_load"])} | off_grid.figures(solved)
         return figures

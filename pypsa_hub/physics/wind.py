@@ -76,6 +76,7 @@ class PowerCurve:
     hub_height: float | None = None
     order: int = 1
     cut_in: float = 0.0
+    rotor_diameter: float | None = None
 
     def __call__(self, speed: ArrayLike) -> np.ndarray:
         speed = np.asarray(speed, float)
@@ -154,6 +155,7 @@ def named_curve(name: str) -> PowerCurve:
     return replace(
         curve,
         rating=kilowatts / 1000 if kilowatts else None,
+        rotor_diameter=spec.get("rotor_diameter"),
         hub_height=float(height) if isinstance(height, int | float) else None,
     )
 
