@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from pypsa_hub.assets.base import LocalAsset
+from pypsa_hub.assets.tied import add_tied
 from pypsa_hub.network.draft import AssetDraft
 from pypsa_hub.network.solved import SolvedAsset
 from pypsa_hub.physics.hydrogen import KG_PER_MWH
@@ -41,18 +42,20 @@ class FuelCell(LocalAsset):
             carrier="H2 Fuel Cell output",
         )
         draft.charge(output, "variable_om", self.variable_om)
-        (low, high), rated = self.size, self.efficiency[-1][1]
-        follows = {} if low == high else {"follows": json.dumps([[*output, 1 / rated]])}
-        draft.add(
+        rated = self.efficiency[-1][1]
+        stack = add_tied(
+            draft,
             "Link",
             "stack",
-            size=(low / rated, high / rated),
+            output,
+            self.size,
+            1 / rated,
             bus0=draft.bus(self.at, "hydrogen"),
             bus1=terminals,
             efficiency=rated,
-            **follows,
             **self._columns(draft),
         )
+        draft.hub.components[stack]["p_nom_max"] = self.size[1] / rated  # binaries need it
 
     def _columns(self, draft: AssetDraft) -> dict[str, Any]:
         """The curve and the minimum load, as shares of the full intake."""

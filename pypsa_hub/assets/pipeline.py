@@ -12,6 +12,8 @@ from pydantic import model_validator
 
 from pypsa_hub.assets.base import Asset
 from pypsa_hub.assets.pressures import Passage, Pressure, Temperature, misfits
+from pypsa_hub.assets.stores import cyclic
+from pypsa_hub.assets.tied import add_tied
 from pypsa_hub.assets.transport import Transport
 from pypsa_hub.costs.capital import BUILT, Capital
 from pypsa_hub.network.draft import AssetDraft
@@ -180,24 +182,18 @@ class Pipeline(Transport):
         self, draft: AssetDraft, links: list[Ref], end: str, size: tuple[float, float]
     ) -> None:
         """A store inside the pipe, and a second link from there to the far end."""
-
-        def tied(factor: float) -> dict[str, Any]:
-            follows = {} if size[0] == size[1] else {"follows": json.dumps([[*links[0], factor]])}
-            return {"size": (size[0] * factor, size[1] * factor), **follows}
-
         inside = draft.hub.components[links[0]]["bus1"]
         lowest = 0.0 if self.one_way else -1.0
-        outlet = draft.add("Link", "outlet", bus0=inside, bus1=end, p_min_pu=lowest, **tied(1.0))
+        outlet = add_tied(
+            draft, "Link", "outlet", links[0], size, 1.0, bus0=inside, bus1=end, p_min_pu=lowest
+        )
+        store = {"bus": inside, **cyclic(draft)}
         if self.linepack is True:
             points = self._linepack_points(draft)
-            band = {"links": [link.name for link in [*links, outlet]], "points": points}
-            held = {"size": (points[0][2], points[0][2]), "linepack": json.dumps(band)}
+            band = json.dumps({"links": [link.name for link in [*links, outlet]], "points": points})
+            draft.add("Store", "linepack", size=(points[0][2],) * 2, linepack=band, **store)
         else:
-            held = tied(self.linepack)
-        per_period = bool(draft.timeline.periods)
-        draft.add(
-            "Store", "linepack", bus=inside, e_cyclic=True, e_cyclic_per_period=per_period, **held
-        )
+            add_tied(draft, "Store", "linepack", links[0], size, self.linepack, **store)
 
     def _linepack_points(self, draft: AssetDraft) -> list[list[float]]:
         """From rest to full flow: the flow in MW, and the least and most gas in MWh."""

@@ -123,10 +123,10 @@ class _RuledHub:
             if not all(self._grid.connect(part) for part in _parts(draft, name) if "bus0" in part):
                 cause = "needs one path between any two places"
                 raise InputError(_problem(draft, name, cause, "Remove this one"))
-        self._given: dict[str, Any] = defaultdict(float)
+        self._given: dict[str, Any] = defaultdict(self._zeros.copy)
         for name, asset in assets.items():
             for part in _parts(draft, name):
-                self._given[part.get("bus", "")] += _injection(asset.type, part) + self._zeros
+                self._given[part.get("bus", "")] += _injection(asset.type, part)
 
     def _at_plant(self, bus: str, intake: Any) -> tuple[Any, Any, Any, dict[str, Any]]:
         """For hydrogen taken in at `bus`: the output that needs, gas that is stuck, gas that is

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
@@ -14,6 +13,7 @@ from pypsa_hub.assets.base import Asset, LocalAsset
 from pypsa_hub.assets.compressor import Compression, drive_figures
 from pypsa_hub.assets.delivery import storage_needed_at
 from pypsa_hub.assets.pressures import Passage, Pressure, Temperature, misfits
+from pypsa_hub.assets.tied import add_tied
 from pypsa_hub.network.draft import AssetDraft
 from pypsa_hub.network.records import Ref
 from pypsa_hub.network.solved import SolvedAsset
@@ -25,6 +25,11 @@ from pypsa_hub.spec.section import Invalid
 
 FlowLimit = Annotated[float, quantity("MW", positive=True, forms={"share": ("1/h",)})]
 _ROUNDING = 1e-6
+
+
+def cyclic(draft: AssetDraft) -> dict[str, Any]:
+    """The attributes of a store that ends the horizon, or each period, as it began."""
+    return {"e_cyclic": True, "e_cyclic_per_period": bool(draft.timeline.periods)}
 
 
 class GasStore(LocalAsset):
@@ -138,8 +143,7 @@ class GasStore(LocalAsset):
             size=size,
             capital=self.capital(draft),
             bus=bus,
-            e_cyclic=True,
-            e_cyclic_per_period=bool(draft.timeline.periods),
+            **cyclic(draft),
             **self._columns(),
         )
         if has_links:
@@ -182,16 +186,17 @@ class GasStore(LocalAsset):
     ) -> None:
         """A store that never moves. It bears the gas's price, which has no upkeep or wear."""
         lasting = {"unit_cost": self.cushion_price} | ({"lifetime": None} if self.replace else {})
-        follows = {} if size[0] == size[1] else {"follows": json.dumps([[*store, ratio]])}
-        draft.add(
+        add_tied(
+            draft,
             "Store",
             "cushion",
-            size=(size[0] * ratio, size[1] * ratio),
+            store,
+            size,
+            ratio,
             capital=self.service().model_copy(update=lasting),
             bus=draft.own_bus("depth", "hydrogen"),
             carrier="H2 cushion gas",
             e_max_pu=0.0,
-            **follows,
         )
 
     @classmethod
