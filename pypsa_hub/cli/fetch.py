@@ -34,6 +34,7 @@ def wind(
     from pypsa_hub.inputs.fetch import fetch_wind
 
     _deliver(fetch_wind(lon, lat, year, refresh=refresh), "speed", year, out)
+    typer.echo("Beside it: height: 100 m")
 
 
 @app.command()

@@ -238,6 +238,8 @@ def test_fetched_series_straight_from_a_hub_file(monkeypatch, tmp_path):
             found = price({"fetch": "prices", "zone": "NO2"})
         assert (found.values.tolist(), len(server.asked)) == ([100, 101, 102], 1)
         assert "CC BY 4.0" in found.credit
-        speed = {"fetch": "wind", "lon": 5.75, "lat": 54.5, "year": 2019, "divide_by": "10 m/s"}
-        found = profile(speed, time={"start": "2040-01-01", "hours": 3})
-        assert (found.values.tolist(), found.years) == ([0.05, 0.15, 0.25], (2019,))
+        speed = {"fetch": "wind", "lon": 5.75, "lat": 54.5, "year": 2019}
+        farm = {"type": "wind", "capacity": 1, "speed": speed, "turbine": "iea-15mw"}
+        hub = tiny(4, {"farm": farm}, time={"start": "2040-01-01", "hours": 4, "step": "2 h"})
+        found = hub.assets["farm"].speed
+        assert (found.values.tolist(), found.years) == ([1, 3], (2019,))
