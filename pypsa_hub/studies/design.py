@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from pypsa_hub.assets.base import Asset
-from pypsa_hub.assets.common_keys import Capacity
 from pypsa_hub.errors import InputError, Problem
 from pypsa_hub.hub import Hub
 from pypsa_hub.studies.axes import Changes
@@ -18,6 +17,7 @@ Design = dict[str, dict[str, float | None]]
 
 # Their capacity is what they were asked for, or follows from other assets.
 _NOT_DESIGNED = ("demand", "platform")
+_OTHER_COSTS = ("sizes", "diameters", "fixed_om", "fee")
 
 
 def design_of(summary: Summary) -> Design:
@@ -43,27 +43,21 @@ def holding(hub: Hub, design: Design, own: Iterable[Changes] = ()) -> Changes:
     """The changes that fix the hub's capacities at the design's, but for those set in `own`."""
     own_paths = [f"{path}." for changes in own for path in changes]
     held: Changes = {}
-    for name, asset in hub.assets.items():
-        for key in _capacity_keys(asset) if name in design else ():
+    for name in hub.assets:
+        for key in _capacity_keys(name, hub.assets) if name in design else ():
             path, size = f"assets.{name}.{key}", design[name].get(key)
             if size is not None and not any(given.startswith(f"{path}.") for given in own_paths):
                 held[path] = size
     return held
 
 
-def _capacity_keys(asset: Asset) -> Iterator[str]:
+def _capacity_keys(name: str, assets: Mapping[str, Asset]) -> Iterator[str]:
     """A capacity that has neither a limit nor a cost is no decision, and stays unlimited."""
-    costs = {
-        "capex",
-        "capex_per_km",
-        "fixed_capex",
-        "fixed_capex_per_km",
-        "sizes",
-        "fixed_om",
-        "fee",
-    }
-    has_cost = any(key in costs or key.endswith("_capex") for key in asset.model_fields_set)
-    for key, value in asset:
-        is_decided = key in asset.model_fields_set or has_cost
-        if isinstance(value, Capacity) and is_decided and asset.type not in _NOT_DESIGNED:
-            yield key
+    asset = assets[name]
+    given = asset.model_fields_set
+    is_carried = any(name in getattr(other, "carries", ()) for other in assets.values())
+    has_cost = is_carried or any("capex" in key or key in _OTHER_COSTS for key in given)
+    if asset.type not in _NOT_DESIGNED and (has_cost or "capacity" in given):
+        yield "capacity"
+    if asset.type == "battery" and "hours" not in given and given & {"power", "power_capex"}:
+        yield "power"

@@ -71,7 +71,7 @@ class StudyResult:
         outdated = _own_tables(Path(folder)) - set(self._tables)
         with staged(folder) as staging:
             for name, table in self._tables.items():
-                write_csv(table.typed, staging / f"{name}.csv")
+                write_csv(table.as_typed(), staging / f"{name}.csv")
             write_json(self.summary, staging / "study.json")
         for name in outdated:
             with contextlib.suppress(OSError):

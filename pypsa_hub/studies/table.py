@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 import pandas as pd
@@ -105,6 +106,15 @@ class Table:
     @property
     def frame(self) -> pd.DataFrame:
         return self.typed.infer_objects()
+
+    def as_typed(self) -> pd.DataFrame:
+        """For writing: pandas would turn whole numbers among others into floats, but not these."""
+        inputs = [column["name"] for column in self.columns if column["kind"] == "input"]
+        whole = {
+            name: [Decimal(cell) if type(cell) is int else cell for cell in self.typed[name]]
+            for name in inputs
+        }
+        return self.typed.assign(**whole)
 
 
 def make_table(
