@@ -33,6 +33,7 @@ class Accounts:
     def close(self, desk: Desk, operation: Operation) -> None:
         markets = {name: self._settle(name, book, desk.x) for name, book in desk.books.items()}
         self._restock(desk)
+        self._report_cycles(desk)
         self._settle_matching()
         self.record.warnings += [
             f"Imbalance at '{name}' costs nothing: `operation.imbalance` gives it no prices."
@@ -93,6 +94,15 @@ class Accounts:
                 self.record.warnings.append(
                     f"'{name}' ends {missing:,.1f} MWh below its first level. "
                     f"That is charged at {value:,.2f} EUR/MWh, its mean value with full foresight."
+                )
+
+    def _report_cycles(self, desk: Desk) -> None:
+        stores = desk.stores
+        misses = (np.abs(desk.x[desk.levels] - stores.first) * stores.closes)[:-1]
+        for name, miss, first in zip(stores.names, misses.T, stores.first, strict=True):
+            if count := np.sum(miss > _NOTHING * (100 + first)):
+                self.record.warnings.append(
+                    f"'{name}' misses {count} of its cycles, by up to {miss.max():,.1f} MWh."
                 )
 
     def _settle_matching(self) -> None:

@@ -11,10 +11,10 @@ import numpy as np
 
 from pypsa_hub.errors import InfeasibleError
 from pypsa_hub.markets.calendar import Calendar
-from pypsa_hub.markets.dive import Dive, Rules
 from pypsa_hub.markets.exposure import Availability, Payment
 from pypsa_hub.markets.forecasts import Forecast
 from pypsa_hub.markets.imbalance import Spreads
+from pypsa_hub.markets.rules import Rules
 from pypsa_hub.markets.stores import StorePolicy
 from pypsa_hub.markets.windows import Timetable, Window
 
@@ -133,13 +133,12 @@ class Desk:
     def _plan(self, seen: Mapping[str, np.ndarray], start: int, known: int, firm: int) -> None:
         """Decide from `start` on. Steps before `known` are real, and before `firm` exact."""
         window = self._window(seen, start, known, firm)
-        rules = self.rules.within(window, firm)
-        solution = Dive(window.program(), rules).run()
+        solution = self.rules.solve(window, firm)
         self._planned_until = firm
         if solution.status == "infeasible":
             # What is only expected may be impossible. Come as close as can be, and wait and see.
             window.soften(np.flatnonzero(window.row_step >= known), _IMPOSSIBLE)
-            solution = Dive(window.program(), rules).run()
+            solution = self.rules.solve(window, firm)
             self._planned_until = known
         if solution.status != "optimal":
             raise self._error(solution.status, start, firm)

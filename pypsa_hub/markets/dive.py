@@ -8,15 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pypsa_hub.constraints.discrete import Exclusive, Multiple
-from pypsa_hub.constraints.linear import ABSENT, Linear
-from pypsa_hub.constraints.model import HubModel
-from pypsa_hub.markets.windows import Timetable, Window
+from pypsa_hub.constraints.linear import ABSENT
 from pypsa_hub.solve.lp.highs import silent_highs
 from pypsa_hub.solve.program import LinearProgram, LpSolution, LpStatus
 
@@ -27,39 +25,6 @@ _FREE = (-math.inf, math.inf)
 _GAP = 1e-4  # of the window's turnover
 _SOLVES_TO_IMPROVE = 12
 _SOLVES_TO_FIND = 5000
-
-
-class Rules:
-    """A model's discrete rules over steps, on a timetable's columns."""
-
-    def __init__(self, model: HubModel, timetable: Timetable) -> None:
-        self._multiples = [
-            replace(m, quantity=timetable.translated(m.quantity), unit=timetable.translated(m.unit))
-            for m in model.multiples
-            if m.quantity.shape[1] == model.tables.shape[1]
-        ]
-        self._exclusives = [
-            replace(e, options=timetable.translated(e.options))
-            for e in model.exclusives
-            if e.per_step
-        ]
-
-    def within(self, window: Window, until: int) -> list[Rule]:
-        """The rules for the window's steps before `until`, on its own columns."""
-
-        def cut(values: np.ndarray) -> np.ndarray:
-            return values[:, window.start : until] if values.shape[1] > 1 else values
-
-        def own(terms: Linear) -> Linear:
-            return Linear(cut(terms.coeffs), window.own(cut(terms.labels)), cut(terms.constant))
-
-        multiples = [
-            replace(
-                m, quantity=own(m.quantity), unit=own(m.unit), most=cut(m.most), where=cut(m.where)
-            )
-            for m in self._multiples
-        ]
-        return [*multiples, *(replace(e, options=own(e.options)) for e in self._exclusives)]
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,17 @@ from pypsa_hub.network.records import HubRecord
 
 @dataclass(frozen=True, eq=False)
 class Availability:
-    """A wind farm's output is at most its capacity times the series."""
+    """A generator gives at most its capacity times the series, or draws exactly that."""
 
     columns: np.ndarray
     capacity: float
+    draws: bool
 
     def apply(self, window: Window, values: np.ndarray) -> None:
         columns = window.own(self.columns[window.start : window.end])
-        window.upper[columns] = np.minimum(window.upper[columns], self.capacity * values.clip(0, 1))
+        window.upper[columns] = self.capacity * values
+        if self.draws:
+            window.lower[columns] = window.upper[columns]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +61,10 @@ def exposures(
     hours, timeline = spec.time.step, record.timeline
     for name, asset in record.assets.items():
         part = [asset.parts[""].name]
-        if asset.type == "wind":
-            output = timetable.translated(model.variable("Generator-p", part))
-            capacity = timetable.translated(model.capacity("Generator", part)).constant.item()
-            yield name, Availability(output.labels.ravel(), max(capacity, 0.0))
+        for role, own in asset.parts.items() if asset.type == "wind" else ():
+            output = timetable.translated(model.variable("Generator-p", [own.name]))
+            capacity = timetable.translated(model.capacity("Generator", [own.name])).constant.item()
+            yield own.name, Availability(output.labels.ravel(), max(capacity, 0.0), bool(role))
         if asset.type == "market":
             bought = timetable.translated(market_flow(model, record, name))
             yield name, Payment(bought * hours, np.asarray)

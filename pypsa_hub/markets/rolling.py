@@ -15,10 +15,10 @@ from pypsa_hub.hubfile import HubFile
 from pypsa_hub.markets.accounts import Accounts
 from pypsa_hub.markets.calendar import Calendar
 from pypsa_hub.markets.desk import Book, Desk
-from pypsa_hub.markets.dive import Rules
 from pypsa_hub.markets.exposure import Payment, exposures, market_flow
 from pypsa_hub.markets.forecasts import Forecast
 from pypsa_hub.markets.imbalance import Spreads
+from pypsa_hub.markets.rules import Rules
 from pypsa_hub.markets.stores import StorePolicy
 from pypsa_hub.markets.windows import Timetable
 from pypsa_hub.network.records import HubRecord, SolveRecord, solve_record, store_solve
@@ -50,6 +50,8 @@ def operate(
     plan = {name: variable.solution.to_numpy() for name, variable in n.model.variables.items()}
 
     stores.open(n)
+    if shortfalls := planned.having("Generator", "shortfall_of"):
+        n.c["Generator"].static.loc[shortfalls, "interval"] = ""  # it cannot be spread in advance
     problem = Problem(build_model(n))
     timetable = _timetable(problem, record, plan)
     model = problem.model
@@ -104,7 +106,7 @@ def _forecasts(
     forecasts = {}
     for name, keys in written_assets(context, "wind", "market").items():
         column = "p_max_pu" if keys["type"] == "wind" else f"{keys.get('carrier')}_rate"
-        actual = tables.series("Generator", column, [record.assets[name].parts[""].name]).ravel()
+        actual = tables.series("Generator", column, [name]).ravel()
         how = operation.forecast_of(name)
         given = next(
             keys[key] for key in ("price", "profile", "speed") if keys.get(key) is not None
@@ -112,6 +114,10 @@ def _forecasts(
         if isinstance(how, str) and isinstance(given, str | int | float):
             how = "perfect"  # one value for all time is no secret
         forecasts[name] = Forecast(actual, how if isinstance(how, str) else how.values, calendar)
+        if own_load := record.assets[name].parts.get("own_load"):
+            drawn = tables.series("Generator", column, [own_load.name]).ravel()
+            method = how if isinstance(how, str) else "statistical"
+            forecasts[own_load.name] = Forecast(drawn, method, calendar)
     return forecasts
 
 
@@ -127,19 +133,22 @@ def _timetable(problem: Problem, record: HubRecord, plan: dict[str, np.ndarray])
     for name, variable in model.linopy.variables.items():
         design[variable.labels.to_numpy()] = np.nan_to_num(plan[name])
 
-    def generators(kind: str) -> list[str]:
-        return [asset.parts[""].name for asset in record.assets.values() if asset.type == kind]
+    farms = [asset for asset in record.assets.values() if asset.type == "wind"]
+    wind = [part.name for farm in farms for part in farm.parts.values()]
+    contracts = model.tables.having("Generator", "interval")
+    steady = np.isnan(model.tables.static("Generator", "quota", contracts, np.nan))
 
     open_rows = []
     for name, constraint in model.linopy.constraints.items():
-        if name in ("Generator-fix-p-upper", "Generator-ext-p-upper"):
-            open_rows.append(model.labels(constraint.labels, generators("wind")).ravel())
+        if name.startswith(("Generator-fix-p-", "Generator-ext-p-")):
+            open_rows.append(model.labels(constraint.labels, wind).ravel())
         if name.startswith("Link-wear-"):  # the accounts count the replacements afterwards
             open_rows.append(constraint.labels.to_numpy().ravel())
     labels = np.concatenate([np.zeros(0, dtype=int), *open_rows])
     is_open = np.isin(problem.row_labels, labels)
     lower, upper = program.lower.copy(), program.upper.copy()
-    promised = model.variable("Generator-p", generators("delivery")).labels.ravel()
+    lower[model.variable("Generator-p", wind).labels] = 0.0
+    promised = model.variable("Generator-p", contracts).labels[..., steady[0, 0], :]
     lower[promised] = upper[promised] = design[promised]
     program = replace(
         program,

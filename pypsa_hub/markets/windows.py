@@ -132,7 +132,9 @@ class Timetable:
     def add_totals(self, window: Window, until: int, penalty: float) -> None:
         """Keep each total in proportion up to step `until`: firmly if it is complete by then."""
         first, last = self._total_spans
-        due = np.flatnonzero((first < until) & (last >= window.start))
+        # An exact amount may run ahead and fall behind within the window; a limit may not.
+        watched = (self._totals.row_lower != self._totals.row_upper) | (until == window.end)
+        due = np.flatnonzero((first < until) & (last >= window.start) & watched)
         if not due.size:
             return
         totals, first, last = keep_rows(self._totals, due), first[due], last[due]

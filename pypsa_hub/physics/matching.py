@@ -20,6 +20,6 @@ def matching_intervals(times: pd.DatetimeIndex, matching: str) -> np.ndarray:
 
 
 def matched_share(load: np.ndarray, renewable: np.ndarray, intervals: np.ndarray) -> np.ndarray:
-    """For each step, the share of its interval's load that the interval's renewable energy covers."""
+    """For each step, the share of its interval's load that renewable energy covers."""
     used, made = (np.bincount(intervals, energy) for energy in (load, renewable))
     return np.divide(made, used, out=np.ones_like(used), where=used > made).clip(0)[intervals]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, model_validator
 
 from pypsa_hub.errors import suggest
 from pypsa_hub.spec.fields import QUANTITY_SCHEMA, Name, Parsed, Share, quantity
@@ -92,6 +92,19 @@ class Imbalance(Section):
         return self
 
 
+def _by_market(value: Any, info: ValidationInfo) -> Any:
+    assert isinstance(info.context, Context)
+    markets = written_assets(info.context, "market")
+    bidden = [name for name, keys in markets.items() if keys.get("carrier") == "electricity"]
+    for name in map(str, value if isinstance(value, dict) else ()):
+        if name not in bidden:
+            remedy = suggest(name, bidden)
+            if name in Imbalance.model_fields:
+                remedy = f"Put it under the market's name. {suggest('', bidden)}"
+            raise Invalid(f"'{name}' is not an electricity market", remedy, name)
+    return value
+
+
 class Operation(Section):
     """Operate the sized hub day by day, without foresight. Days begin at midnight UTC."""
 
@@ -102,7 +115,9 @@ class Operation(Section):
     """`perfect`, `persistence`, `statistical` or `vmd-cnn`, for every wind farm and market price.
     Or a mapping of asset to a method or to your own day-ahead series (per unit for wind); the
     assets it leaves out are `statistical`."""
-    imbalance: dict[Name, Imbalance] = Field(default_factory=dict)
+    imbalance: Annotated[dict[Name, Imbalance], BeforeValidator(_by_market)] = Field(
+        default_factory=dict
+    )
     """A mapping of electricity market to its settlement. Elsewhere imbalance costs nothing."""
     gate_closure: Annotated[float, quantity("h", high=24, hydrogen=False)] = 12.0
     """How long before a day begins its bid closes."""
@@ -124,12 +139,6 @@ class Operation(Section):
         if info.context.document.data.get("dispatch") == "priority":
             cause = "`dispatch: priority` is a fixed rule, which makes no bids"
             raise Invalid(cause, "Remove `dispatch` or `operation`.")
-        markets = written_assets(info.context, "market")
-        bidden = [name for name, keys in markets.items() if keys.get("carrier") == "electricity"]
-        for name in self.imbalance:
-            if name not in bidden:
-                cause = f"'{name}' is not an electricity market"
-                raise Invalid(cause, suggest(name, bidden), "imbalance")
         if (horizon := info.context.horizon) is None:
             return self
         if not _is_whole(24 / horizon.step):

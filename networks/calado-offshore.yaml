@@ -1,0 +1,38 @@
+# Calado 2021: the electrolyser is at sea, and only the fuel cell sells power.
+# The study gives neither its data nor its costs: the wind and prices are synthetic, and the rest
+# is assumed. The farm has 100 MW, so a capacity in MW is also a ratio in per cent.
+name: Offshore electrolyser (Calado 2021, synthetic data)
+time: {year: 2023}
+finance:
+  lifetime: 25
+  discount_rate: 7 %
+  loan: {share: 70 %, rate: 4 %, term: 15}
+places: [sea, shore]
+assets:
+  wind:
+    type: wind
+    at: sea
+    technology: floating-wind-2030
+    capacity: 100 MW
+    profile: {synthetic: wind_profile, scale_to_mean: 44.1 %}
+  export:
+    type: pipeline
+    from: sea
+    to: shore
+    technology: pipeline-by-diameter
+    diameter: 6 in
+    length: 25 km
+    one_way: true
+  electrolyser: {type: electrolyser, at: sea, technology: pem-plant-2030, capacity: 95 MW}
+  tank: {type: tank, at: shore, technology: steel-tank, capacity: 2 t}
+  fuel cell: {type: fuel_cell, at: shore, technology: fuel-cell-pem, capacity: 5 MW}
+  hydrogen: {type: market, at: shore, carrier: hydrogen, price: 4 EUR/kg}
+  power:
+    type: market
+    at: shore
+    carrier: electricity
+    price: {synthetic: price, scale_to_mean: 50 EUR/MWh}
+rfnbo: {matching: hourly}
+operation:
+  forecast: statistical
+  imbalance: {power: {spread: 10 EUR/MWh}}

@@ -1,0 +1,23 @@
+# A farm and an electrolyser that bid at noon for the next day, and pay for their imbalance.
+# The wind and prices are synthetic, and the imbalance spread is an assumption.
+name: Day-ahead bidding (synthetic data)
+time: {year: 2023}
+finance:
+  lifetime: 25
+  discount_rate: 7 %
+  loan: {share: 70 %, rate: 4 %, term: 15}
+places: [hub]
+assets:
+  wind:
+    type: wind
+    at: hub
+    technology: offshore-wind
+    capacity: 1 GW
+    profile: {synthetic: wind_profile}
+  electrolyser: {type: electrolyser, at: hub, technology: pem-plant-2030, capacity: 400 MW}
+  hydrogen: {type: market, at: hub, carrier: hydrogen, price: 4 EUR/kg}
+  power: {type: market, at: hub, carrier: electricity, price: {synthetic: price}, buy: true}
+rfnbo: {matching: hourly}
+operation:
+  forecast: statistical
+  imbalance: {power: {spread: 15 EUR/MWh}}
