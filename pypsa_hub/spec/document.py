@@ -16,6 +16,10 @@ from pypsa_hub.spec.yaml_text import KeyPath, parse_yaml, read_text
 
 # Under these keys a path may only lead through names that exist: anything else is a typo.
 _NAMED_SECTIONS = ("assets", "places")
+_GENERATING_SECTIONS = {"templates", "connections", "periods"}
+_KEY_DEPTHS = {"time": 1, "finance": 1, "operation": 1, "rfnbo": 1, "templates": 3}
+_KEY_DEPTHS |= {"assets": 2, "places": 2, "connections": 2, "limits": 2}
+_SERIES_ORIGINS = {"file", "fetch", "synthetic"}
 _CHOICES = ("type", "carrier", "dispatch", "align", "synthetic", "fetch", "interval", "cycle")
 
 
@@ -61,6 +65,8 @@ class Document:
         node: Any = data
         path: list[str | int] = []
         rest = dotted.split(".")
+        # Assets that other sections generate are checked once they have been written out.
+        closed = ("places",) if data.keys() & _GENERATING_SECTIONS else _NAMED_SECTIONS
         if not all(rest):
             remedy = "Write it as in assets.wind.capacity."
             raise InputError(Problem("this is not a path of keys", remedy, self.file, key=dotted))
@@ -70,13 +76,13 @@ class Document:
             if not rest:
                 break
             if isinstance(node, dict) and not isinstance(node.get(key), dict | list):
-                if key not in node and len(path) == 2 and path[0] in _NAMED_SECTIONS:
+                if key not in node and len(path) == 2 and path[0] in closed:
                     cause = f"there is no '{key}' under {path[0]}"
                     raise InputError(Problem(cause, suggest(key, node), self.file, key=dotted))
                 node[key] = {}
             node = node[key]
         if value is None and isinstance(node, dict):
-            if key not in node and len(path) == 2 and path[0] in _NAMED_SECTIONS:
+            if key not in node and len(path) == 2 and path[0] in closed:
                 cause = f"there is no '{key}' to remove"
                 raise InputError(Problem(cause, suggest(key, node), self.file, key=dotted))
             node.pop(key, None)
@@ -137,23 +143,21 @@ def _refuse_too_many_assets(text: str, file: str) -> None:
 def in_usual_spelling(document: Document) -> Document:
     """A hub file with `Fixed OM` as `fixed_om` and `type: Wind` as `wind`. Names stay."""
     sections = {_usual(key): value for key, value in document.data.items()}
-    if not isinstance(sections.get("assets"), dict):
+    if not {"time", "places"} <= sections.keys():
         return document
-    named = (sections.get(section) for section in _NAMED_SECTIONS)
-    names = {str(name) for group in named if isinstance(group, dict | list) for name in group}
     lines = dict(document.lines)
 
     def respell(value: Any, old: KeyPath, new: KeyPath) -> Any:
         if old in document.lines:
             lines[new] = document.lines[old]
-        if isinstance(value, str) and new[-1] in _CHOICES and new[:-1] != ("assets",):
-            return value.lower()
-        if not isinstance(value, dict) or new[-1:] == ("where",):
+        if not isinstance(value, dict):
             return value
-        of_names = len(new) == 1 and new[0] in _NAMED_SECTIONS
+        fixed = _has_fixed_keys(value, new)
         result = {}
         for key, item in value.items():
-            usual = key if of_names or (len(new) > 2 and key in names) else _usual(key)
+            usual = _usual(key) if fixed else key
+            if fixed and usual in _CHOICES and isinstance(item, str):
+                item = item.lower()
             if usual in result:
                 problem = document.problem((*old, key), f"duplicate key '{usual}'", "Remove one.")
                 raise InputError(problem)
@@ -161,6 +165,15 @@ def in_usual_spelling(document: Document) -> Document:
         return result
 
     return replace(document, data=respell(document.data, (), ()), lines=lines)
+
+
+def _has_fixed_keys(mapping: dict[Any, Any], path: KeyPath) -> bool:
+    """Whether these keys are surely the format's own, and not names that the user chose."""
+    if not path or len(path) == _KEY_DEPTHS.get(str(path[0])):
+        return True
+    keys = {_usual(key) for key in mapping}
+    is_series = path[-1] in ("profile", "speed", "price", "rate") and keys & _SERIES_ORIGINS
+    return len(path) > 2 and bool(is_series or (path[-1] == "capacity" and keys <= {"min", "max"}))
 
 
 def _usual(key: Any) -> Any:

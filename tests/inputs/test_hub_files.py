@@ -14,6 +14,7 @@ from inputs.resaved import ENCODINGS, hours
 import pypsa_hub as ph
 from pypsa_hub.errors import HubWarning, InputError
 from pypsa_hub.spec import units
+from pypsa_hub.spec.document import read_document
 from pypsa_hub.spec.section import Invalid
 from pypsa_hub.spec.yaml_text import parse_yaml
 
@@ -79,6 +80,16 @@ def test_retyped_hub_files(name, tmp_path):
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_encodings(encoding, tmp_path):
     assert_is_the_hub(load_text(tmp_path, HUB, encoding))
+
+
+def test_only_the_formats_own_keys_are_respelt():
+    names = {"North Sea": {"Dogger-Wind": {"Type": "Wind", "Profile": {"File": "A.csv"}}}}
+    content = {"Time": {"Year": 2023}, "Places": {"NO": {"Lon": 1}}, "Templates": names}
+    assert read_document(content).data == {
+        "time": {"year": 2023},
+        "places": {"NO": {"lon": 1}},
+        "templates": {"North Sea": {"Dogger-Wind": {"type": "wind", "profile": {"file": "A.csv"}}}},
+    }
 
 
 def test_a_stray_byte_spoils_no_name_and_another_code_page_is_pointed_out(tmp_path):
