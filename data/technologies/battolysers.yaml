@@ -1,4 +1,4 @@
-# Costs are per kW of the one power rating.
+# Costs are per kW of the one power rating. The study gives no cost for replacing these stacks.
 
 battolyser-2030:
   type: battolyser
@@ -14,9 +14,9 @@ battolyser-2030:
     round_trip: {value: 80 %, year: 2023, source: "Wagener 2023, table 3.4"}
     efficiency: {value: 85 % HHV, year: 2023, source: "Wagener 2023, table 3.4"}
     stack:
-      value: {life: 100000 h, cost: 30 %, degradation: 0.10 %/1000 h}
+      value: {life: 100000 h, degradation: 0.10 %/1000 h}
       year: 2023
-      source: "Wagener 2023, table 3.4; the cost is an assumption, the alkaline stack's share"
+      source: "Wagener 2023, table 3.4"
 
 battolyser-2050:
   type: battolyser
@@ -32,6 +32,6 @@ battolyser-2050:
     round_trip: {value: 80 %, year: 2023, source: "Wagener 2023, table 3.4"}
     efficiency: {value: 87.5 % HHV, year: 2023, source: "Wagener 2023, table 3.4"}
     stack:
-      value: {life: 125000 h, cost: 25 %, degradation: 0.08 %/1000 h}
+      value: {life: 125000 h, degradation: 0.08 %/1000 h}
       year: 2023
-      source: "Wagener 2023, table 3.4; the cost is an assumption, the alkaline stack's share"
+      source: "Wagener 2023, table 3.4"
