@@ -1,0 +1,82 @@
+# Two hubs, built in 2030, 2040 and 2050 as costs fall and hydrogen markets grow.
+# The series are synthetic. Positions, volumes, prices, costs and learning are assumptions.
+name: North Sea build-out
+time: {year: 2023}
+sizing_step: 6 h
+periods: [2030, 2040, 2050]
+finance: {lifetime: 40, discount_rate: 6 %, settlement: hub, salvage: true}
+
+templates:
+  island:
+    wind:
+      type: wind
+      owner: wind developers
+      build_year: [2030, 2040, 2050]
+      capacity: {max: 12 GW}
+      profile: {synthetic: wind_profile, seed: 1}
+      capex: 2200 EUR/kW
+      learning: {rate: 10 %, growth: {2030: 1, 2040: 3, 2050: 6}}
+      fixed_om: 2.5 %
+      lifetime: 30
+      replace: false
+    electrolyser:
+      type: electrolyser
+      owner: hydrogen developers
+      build_year: [2030, 2040, 2050]
+      capacity: {max: 12 GW}
+      efficiency: {2030: 65 %, 2040: 69 %, 2050: 72 %}
+      capex: 1800 EUR/kW
+      learning: {rate: 15 %, growth: {2030: 1, 2040: 8, 2050: 24}}
+      fixed_om: 2 %
+      lifetime: 20
+      replace: false
+  country:
+    power:
+      type: market
+      carrier: electricity
+      price: {synthetic: price, seed: 1, scale_to_mean: {2030: 85, 2040: 75, 2050: 70}}
+      sell: 9 GW
+      depth: 5 EUR/MWh/GW
+      tranches: 3
+    hydrogen:
+      type: market
+      carrier: hydrogen
+      price: {2030: 4 EUR/kg, 2040: 4.2 EUR/kg, 2050: 4 EUR/kg}
+      sell: 9 GW
+      depth: 6 EUR/MWh/GW
+      tranches: 3
+
+places:
+  frisia: {lon: 5.6, lat: 54.0, template: island, assets: {wind: {profile: {site: 2}}}}
+  bight: {lon: 6.4, lat: 55.0, template: island, assets: {wind: {profile: {site: 3}}}}
+  NL: {lon: 4.76, lat: 52.96, template: country, assets: {power: {price: {site: 1}}}}
+  DE: {lon: 8.10, lat: 53.55, template: country, assets: {power: {price: {site: 2}}}}
+
+connections:
+  cable:
+    pairs: [[frisia, NL], [bight, DE], [frisia, bight]]
+    detour: 1.15
+    asset:
+      type: cable
+      owner: grid operators
+      build_year: [2030, 2040, 2050]
+      capacity: {max: 10 GW}
+      capex: 500 EUR/kW
+      capex_per_km: 1.5 EUR/kW/km
+      fixed_om: 1.5 %
+      lifetime: 40
+  pipe:
+    pairs: [[frisia, NL], [bight, DE], [frisia, bight]]
+    detour: 1.15
+    asset:
+      type: pipeline
+      owner: gas operators
+      build_year: [2030, 2040, 2050]
+      capacity: {max: 12 GW}
+      capex_per_km: 0.6 EUR/kW/km
+      fixed_om: 1 %
+      lifetime: 40
+
+limits:
+  turbine supply: {type: wind, build_rate: {2030: 0.6 GW/year, 2040: 1 GW/year}}
+  electrolyser supply: {type: electrolyser, build_rate: {2030: 0.2 GW/year, 2040: 0.8 GW/year}}
