@@ -33,6 +33,19 @@ def test_a_balance_that_the_presolve_removes_keeps_its_price(demand, price):
     assert found.objective == found.bound == 20 * min(demand, 100) + 70 * max(demand - 100, 0)
 
 
+def test_a_flow_held_constant_is_limited_by_its_worst_hour_and_priced_there():
+    """1,000 equal flows earn 2 each. One more MW in the hour with only 7 is worth 2,000."""
+    lp, hours = Builder(), np.arange(1000)
+    flow = lp.columns(hours, -2)
+    lp.rows([(1, flow[1:]), (-1, flow[:-1])], 0, 0)
+    supply = lp.rows([(1, flow)], -np.inf, np.where(hours == 400, 7, 9))
+    found = solve_lp(lp.program())
+    assert found.solver == "presolve"
+    assert np.all(found.x == 7)
+    assert found.row_dual[supply] == pytest.approx(np.where(hours == 400, -2000, 0))
+    assert found.bound == pytest.approx(-14000)
+
+
 def test_demand_above_all_supply_is_infeasible():
     found = solve_lp(merit_order(150.001)[0])
     assert (found.status, found.bound) == ("infeasible", np.inf)

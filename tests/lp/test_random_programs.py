@@ -21,6 +21,12 @@ def random_program(seed):
             continue
         at = rng.choice(columns, min(columns, rng.choice([0, 1, 2, 2, 2, 3, 3, 5])), replace=False)
         matrix[row, at] = rng.choice([-3, -1, -0.7, 0.1, 1, 1, 2], at.size)
+    if seed % 3 == 0:  # a chain of equal or opposite columns, with branches and loops
+        links = np.zeros((columns, columns))
+        for link in links:
+            link[rng.choice(columns, 2, replace=False)] = rng.choice([-2, 2], 2)
+        matrix, rows = np.vstack([matrix[:3], links[2:]]), len(matrix[:3]) + columns - 2
+    slack = np.arange(rows) < (3 if seed % 3 == 0 else rows)
     point = rng.integers(-3, 6, columns).astype(float)
     activity = matrix @ point + (rng.random(rows) < 0.04) * rng.normal(0, 5, rows)
 
@@ -30,8 +36,8 @@ def random_program(seed):
     return LinearProgram(
         cost=rng.choice([-5, -1, 0, 0, 0.5, 1, 4], columns),
         matrix=sparse.csr_array(matrix),
-        row_lower=activity - room(rows, [0, 0, 0, 2, np.inf, np.inf]),
-        row_upper=activity + room(rows, [0, 0, 0, 3, np.inf]),
+        row_lower=activity - np.where(slack, room(rows, [0, 0, 0, 2, np.inf, np.inf]), 0),
+        row_upper=activity + np.where(slack, room(rows, [0, 0, 0, 3, np.inf]), 0),
         lower=point - room(columns, [0, 0, 1, 4, 9, np.inf]),
         upper=point + room(columns, [0, 2, 5, 7, np.inf]),
         step=np.full(columns, -1),

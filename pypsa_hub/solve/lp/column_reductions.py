@@ -109,7 +109,7 @@ def substituted_columns(program: LinearProgram) -> Reduction:
     reduced = replace(
         rest,
         cost=rest.cost - definition.T @ own_cost,
-        matrix=_difference(rest.matrix, uses @ definition),
+        matrix=difference(rest.matrix, uses @ definition),
         row_lower=row_lower,
         row_upper=row_upper,
     )
@@ -123,7 +123,7 @@ def substituted_columns(program: LinearProgram) -> Reduction:
     return reduced, undo
 
 
-def _difference(matrix: sparse.csr_array, change: sparse.csr_array) -> sparse.csr_array:
+def difference(matrix: sparse.csr_array, change: sparse.csr_array) -> sparse.csr_array:
     """Subtract, leaving no entry where the two cancel up to rounding."""
     if not change.nnz:
         return matrix

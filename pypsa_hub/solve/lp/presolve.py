@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from pypsa_hub.solve.lp.arrays import Point
+from pypsa_hub.solve.lp.chains import chained_columns
 from pypsa_hub.solve.lp.column_reductions import settled_columns, substituted_columns
 from pypsa_hub.solve.lp.row_reductions import (
     Undo,
@@ -19,7 +20,14 @@ from pypsa_hub.solve.lp.row_reductions import (
 )
 from pypsa_hub.solve.program import LinearProgram
 
-REDUCTIONS = (singleton_rows, settled_columns, settled_rows, substituted_columns, parallel_rows)
+REDUCTIONS = (
+    singleton_rows,
+    settled_columns,
+    settled_rows,
+    chained_columns,
+    substituted_columns,
+    parallel_rows,
+)
 MOST_ROUNDS = 40
 # The presolve ends when no reduction removes this share of the program.
 LEAST_PROGRESS = 0.002
