@@ -10,9 +10,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from pypsa_hub.assets.base import LocalAsset
+from pypsa_hub.assets.cfd import HydrogenContract
 from pypsa_hub.assets.stack import Stack
 from pypsa_hub.network.draft import AssetDraft
 from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.physics.footprint import platform_area
 from pypsa_hub.physics.hydrogen import KG_PER_MWH, LHV
 from pypsa_hub.spec.fields import Curve, Duration, Share, Years, efficiency_curve, form_of, quantity
 from pypsa_hub.spec.section import Invalid
@@ -60,6 +62,10 @@ class Electrolyser(LocalAsset):
     """Support for the hydrogen that is made, such as `1 EUR/kg`."""
     premium_years: Years | None = None
     """How long the premium is paid. Left out, it is paid throughout."""
+    cfd: HydrogenContract | None = None
+    """A contract for difference on the hydrogen that is made."""
+    pressure: Annotated[float, quantity("bar", low=1, high=1000)] | None = None
+    """The pressure of its hydrogen. It is checked against what the chain needs."""
     stack: Stack = Stack.model_construct()
     """Wear and replacement."""
 
@@ -96,6 +102,8 @@ class Electrolyser(LocalAsset):
             draft.charge(link, "variable_om", self.variable_om)
         draft.charge(link, "water", self.water_cost * KG_PER_MWH, on="output")
         draft.charge(link, "support", -self.premium, on="output", years=self.premium_years)
+        if self.cfd:
+            self.cfd.build(draft, link)
         if not self.must_run:
             draft.charge(link, "starts", self.start_cost, on="cold_start")
         draft.note(switches="min_load" in draft.hub.components[link] and not self.must_run)
@@ -127,11 +135,15 @@ class Electrolyser(LocalAsset):
     def figures(cls, solved: SolvedAsset) -> dict[str, Any]:
         flows, capacity = cls.flows(solved), solved.capacity()
         made, used = solved.yearly(flows["hydrogen"]), solved.yearly(flows[""])
+        running = solved.series("p") > 1e-6 * (capacity + 1)
+        resumes = running & ~np.roll(running, 1, axis=1) & ~solved.tables.first[..., 0]
         figures = {
             "hydrogen_kg": made * KG_PER_MWH,
             "electricity_mwh": used,
             "mean_efficiency": made / used if used > 0 else None,
             "full_load_hours": solved.full_load_hours(),
+            "starts": solved.yearly(resumes / solved.tables.hours[..., 0]),
+            "platform_m2": platform_area(capacity),
         }
         if "cold_start" in flows and capacity > 0:
             started = solved.yearly(flows["cold_start"] / solved.tables.hours[..., 0])

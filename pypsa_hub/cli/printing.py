@@ -52,6 +52,12 @@ def print_summary(summary: dict[str, Any]) -> None:
     if summary["lcoh"] is not None:
         made = _number(summary["hydrogen_kg"], "t a year", 1e-3, 0)
         headline.add_row("Hydrogen", f"{made}, LCOH {_number(summary['lcoh'], 'EUR/kg', digits=2)}")
+    if "rfnbo" in summary:
+        headline.add_row("Renewable share", _number(summary["rfnbo"]["share"], "%", 100))
+    if "operation" in summary:
+        headline.add_row(
+            "Lost without foresight", _number(summary["operation"]["lost_npv"], money, scale)
+        )
 
     assets = _table("Asset", "Type", "Capacity", f"Investment, {money}", text_columns=2)
     for name, asset in summary["assets"].items():

@@ -17,8 +17,8 @@ from pypsa_hub.costs.timeline import Timeline
 
 BUILT = 1e-6  # a smaller capacity is solver noise, and pays no fixed cost
 _ROUNDING = 1e-6
-# Chords this short lie within 0.03 % below a power law, so the bound on the NPV stays true.
-_CHORD_RATIO, _SMALLEST_CHORD = 1.1, 1e-3
+# Chords this short lie within 0.003 % below a power law, so the bound on the NPV stays true.
+_CHORD_RATIO, _SMALLEST_CHORD = 1.03, 1e-3
 
 
 class Piece(NamedTuple):

@@ -15,7 +15,7 @@ from pypsa_hub.finance.loan import loan_flows
 from pypsa_hub.finance.metrics import irr, payback
 from pypsa_hub.network.records import HubRecord
 
-_SUPPORT = ("support", "grant")
+_SUPPORT = ("support", "grant", "cfd")
 _POWER = ("electricity_sales", "electricity_purchases")
 _HYDROGEN = ("hydrogen_sales", "hydrogen_purchases")
 

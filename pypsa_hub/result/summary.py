@@ -11,6 +11,7 @@ import numpy as np
 from pypsa_hub import constraints
 from pypsa_hub._version import __version__
 from pypsa_hub.assets import asset_types
+from pypsa_hub.constraints.matching import matching_figures
 from pypsa_hub.finance.business_case import BusinessCase
 from pypsa_hub.finance.ledger import Books
 from pypsa_hub.network.records import FORMAT, SolveRecord, solve_record
@@ -32,6 +33,8 @@ def summarise(books: Books, case: BusinessCase, flows: Flows) -> dict[str, Any]:
     lcoe, lcoe_parts = case.levelised(power, electric)
     bound, gap = _certificate(books, solve, figures)
     audit = _audit(books, case, solve, figures["npv"])
+    parts = [part for asset in record.assets.values() for part in asset.parts.values()]
+    links = [part.name for part in parts if part.component == "Link"]
     owners = case.by_owner()
     unowned = owners.pop(None)
     return plain(
@@ -54,6 +57,7 @@ def summarise(books: Books, case: BusinessCase, flows: Flows) -> dict[str, Any]:
             "unowned": case.figures(unowned),
             "congestion_rent": case.present_value("congestion_rent"),
             **record.sections,
+            **matching_figures(books.tables, links),
             "finance": {
                 "lifetime": record.timeline.years,
                 "real_discount_rate": record.timeline.rate,

@@ -55,10 +55,10 @@ def branch_on_design(
 
 
 def branch_on_range(
-    program: LinearProgram, x: np.ndarray, looseness: dict[int, float], allowance: float
+    program: LinearProgram, x: np.ndarray, looseness: dict[int, float]
 ) -> list[LinearProgram]:
-    """Halve the range of the capacity that loosens the bound most, if any does enough to matter."""
-    if not looseness or sum(looseness.values()) < 0.05 * allowance + 1e-9:
+    """Halve the range of the capacity that loosens the bound most, if any does."""
+    if not looseness:
         return []
     column = np.array([max(looseness, key=looseness.__getitem__)])
     low, high, at = program.lower[column], program.upper[column], x[column]

@@ -83,11 +83,17 @@ class Hull:
     """For each copy of a capacity, the rows that keep its two parts within its range; else -1."""
 
     def looseness(self, solution: LpSolution) -> dict[int, float]:
-        """For each capacity, about what the bound would gain if its range were a single point."""
+        """A score for each capacity whose range lets the two parts of a step differ in size.
+
+        It is about what the bound would gain if the range were a single point. While ranges are so
+        wide that they hold nothing back, it is how much the parts differ.
+        """
         x, duals = solution.x, np.append(np.abs(solution.row_dual), 0.0)
         stray = np.abs(x[self.copies] - x[self.shares] * x[self.originals])
-        gain = np.bincount(self.originals, stray * duals[self.range_rows].sum(axis=1), 1)
-        return {int(column): float(gain[column]) for column in np.flatnonzero(gain)}
+        stray = np.where(stray > _WORTH_SPLITTING * (x[self.originals] + 1), stray, 0.0)
+        score = stray * (duals[self.range_rows].sum(axis=1) + 1e-3)
+        total = np.bincount(self.originals, score, 1)
+        return {int(column): float(total[column]) for column in np.flatnonzero(total)}
 
 
 def with_hull(program: LinearProgram, splits: Splits) -> Hull:

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from pypsa_hub.solve.lp.highs import silent_highs
 from pypsa_hub.solve.program import LinearProgram, LpSolution, LpStatus
 
 
@@ -20,8 +21,8 @@ def solve_milp(
     """The best point that was found, without duals. Its `x` is NaN if there is none."""
     import highspy
 
-    highs = highspy.Highs()
-    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": float(gap)}
+    highs = silent_highs()
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": float(gap)}
     options |= {"time_limit": float(seconds)} if math.isfinite(seconds) else {}
     options |= {"mip_max_nodes": nodes} if nodes else {}
     for name, value in options.items():

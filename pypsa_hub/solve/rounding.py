@@ -10,11 +10,11 @@ import numpy as np
 
 from pypsa_hub.constraints.discrete import NOISE, Exclusive, Multiple, Restriction
 from pypsa_hub.solve.backend import Backend
-from pypsa_hub.solve.problem import Problem, Solved, restricted, with_bounds, with_slack
+from pypsa_hub.solve.problem import Problem, Solved, restricted, row_steps, with_bounds, with_slack
 from pypsa_hub.solve.program import LinearProgram
 
 _OPEN = -1
-_ROUNDS, _REPAIRS = 8, 12
+_ROUNDS, _REPAIRS, _LOCAL_REPAIRS = 8, 12, 2
 _ALL_FROM_ROUND = 2  # waste that moves to another hour whenever one is fixed ends here
 
 
@@ -117,7 +117,10 @@ class Rounder:
         if isinstance(near, Solved) and near.program is program:
             design = self._rounds(program, pins, near)
         else:
-            pins.extend(near.x if isinstance(near, Solved) else near, everything)
+            x = near.x if isinstance(near, Solved) else near
+            pins.counts = {m: round_counts(m, x) for m in self.problem.multiples}
+            pins.extend(x, everything)
+            self._fit_steps(program, pins, x, set())
             design = self._rounds(program, pins, self._solve(program, pins))
         for refine in self.problem.model.refiners:
             if design is not None:
@@ -136,9 +139,35 @@ class Rounder:
                 break
             if self.problem.is_discrete_at(point.x):
                 return Design(self.problem, point.program, point.solution, program, pins)
+            known = set(pins.counts)
             pins.extend(point.x, everything=number >= _ALL_FROM_ROUND)
+            self._fit_steps(program, pins, point.x, known)
             point = self._solve(program, pins)
         return None
+
+    def _fit_steps(
+        self, program: LinearProgram, pins: Pins, x: np.ndarray, known: set[Multiple]
+    ) -> None:
+        """Take back a new rounding that a step cannot do at these capacities.
+
+        Otherwise one stack switched on in a calm would shrink the whole plant to fit that hour.
+        """
+        fresh = [m for m in self.problem.model.multiples if m in pins.counts and m not in known]
+        rounded = np.zeros(self.problem.model.tables.shape, dtype=bool)
+        for multiple in fresh:
+            rounded |= multiple.violated(x).any(axis=-1)
+        if not rounded.any():
+            return
+        trial = Pins(
+            self.problem,
+            {m: pins.counts[m] for m in self.problem.model.multiples if m in pins.counts},
+        )
+        local = _steps_alone(program, x[: len(program.cost)], rounded.ravel())
+        for _ in range(_LOCAL_REPAIRS):
+            solution = self.backend.lp(trial.elastic(local, 1.0))
+            if solution.status != "optimal" or not trial.give_way(solution.x):
+                break
+        pins.counts |= trial.counts
 
     def _solve(self, program: LinearProgram, pins: Pins) -> Solved | None:
         for _ in range(_REPAIRS):
@@ -159,3 +188,19 @@ class Rounder:
         running = np.abs(program.cost[program.step >= 0]).max(initial=0.0)
         capital = np.abs(program.cost[list(self.problem.capacities)]).max(initial=0.0)
         return 10 * max(running, capital / min(tables.shape[1], 100), 1.0)
+
+
+def _steps_alone(program: LinearProgram, x: np.ndarray, steps: np.ndarray) -> LinearProgram:
+    """Only these steps, each by itself and at no cost. Everything else is held at `x`."""
+    chosen = np.append(steps, False)  # the last entry stands for what has no step
+    first, last = row_steps(program.matrix, program.step)
+    rows, free = np.flatnonzero((first == last) & chosen[last]), chosen[program.step]
+    return LinearProgram(
+        np.zeros(len(x)),
+        program.matrix[rows],
+        program.row_lower[rows],
+        program.row_upper[rows],
+        np.where(free, program.lower, x),
+        np.where(free, program.upper, x),
+        program.step,
+    )

@@ -17,6 +17,7 @@ from pypsa_hub.errors import Problem as InputProblem
 from pypsa_hub.network.logs import quiet
 from pypsa_hub.network.records import SolveRecord, store_solve
 from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.incumbent import Incumbent
 from pypsa_hub.solve.other_solvers import solver_options
 from pypsa_hub.solve.problem import Problem
 from pypsa_hub.solve.search import Search
@@ -85,13 +86,13 @@ def _search(
     model: HubModel, backend: Backend, gap: float, progress: Callable[[str], None]
 ) -> tuple[float, float]:
     problem = Problem(model)
-    search = Search(problem, backend, gap, stake_of(problem), progress)
-    design = search.run()
+    incumbent = Incumbent(gap, stake_of(problem), progress)
+    design = Search(problem, backend, incumbent).run()
     progress("Settling ties")
     backend.deadline = max(backend.deadline, time.monotonic() + _TIE_SECONDS)
     x = settle_ties(design, backend)
     write_solution(problem, x, design.solution.row_dual)
-    return float(problem.program.cost @ x), search.bound
+    return float(problem.program.cost @ x), incumbent.bound
 
 
 def write_solution(problem: Problem, x: np.ndarray, row_dual: np.ndarray) -> None:

@@ -113,8 +113,10 @@ def efficiency_curve(hydrogen: Literal["input", "output"] | None = None) -> Pars
         if not points or points[-1][0] != 1:
             raise Invalid("the curve does not reach full load", "Add the efficiency at load 1.")
         for (low, low_value), (high, high_value) in pairwise(points):
-            if low == high or high * high_value <= low * low_value:
-                cause = f"the output does not rise from load {low:g} to load {high:g}"
+            # A fuel cell's load is a share of its output, and an electrolyser's of its input.
+            other, power = ("intake", -1) if hydrogen == "input" else ("output", 1)
+            if low == high or high * high_value**power <= low * low_value**power:
+                cause = f"the {other} does not rise from load {low:g} to load {high:g}"
                 raise Invalid(cause, "Check these two points of the curve.")
         return tuple(points)
 
