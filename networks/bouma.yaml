@@ -1,5 +1,6 @@
 # Bouma's hybrid farm (TU Delft thesis): 1 GW of wind, 30 km from a power grid and a hydrogen grid.
-# The wind and the prices are synthetic, at his means. docs/validation/bouma.md shows real ones.
+# The wind and the prices are synthetic; this seed has about his capacity factor, 54 %.
+# docs/validation/bouma.md shows how to use real ones.
 name: Hybrid wind farm after Bouma
 time: {year: 2018}
 finance: {lifetime: 25, discount_rate: 7 %}
@@ -9,7 +10,7 @@ assets:
     type: wind
     at: farm
     capacity: 1 GW
-    profile: {synthetic: wind_profile, scale_to_mean: 0.5382}
+    profile: {synthetic: wind_profile, seed: 6}
     capex: 2539.1 EUR/kW                        # equation 3.1 at 1 GW
     scale: {reference: 1 GW, exponent: 0.717}   # and its slope there
     fixed_om: 1.3 %
@@ -54,8 +55,9 @@ assets:
     type: market
     at: grid
     carrier: electricity
-    price: {synthetic: price, scale_to_mean: 75 EUR/MWh}
+    price: {synthetic: price, seed: 6, scale_to_mean: 75 EUR/MWh}
     buy: true
+    buy_tariff: 100 EUR/MWh   # an assumption for his rule: power is bought for the minimum load only
   hydrogen:
     type: market
     at: grid

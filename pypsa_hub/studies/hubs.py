@@ -107,7 +107,8 @@ def _asset_names(document: Document) -> set[str]:
 
 
 def _times(document: Document, path: str, factor: float) -> Any:
-    written = load(document).resolved()
+    # A template is in the file alone, and a catalogue's default in the loaded hub alone.
+    written = document.data | load(document).resolved()
     asset, _, key = path.rpartition(".")
     inverts = key == "efficiency" and values.value_at(written, asset).get("type") != "fuel_cell"
     return values.scaled(values.value_at(written, path), factor, per_kg_inverts=inverts)
