@@ -32,6 +32,8 @@ class Multiple:
     """Where a change of the number costs something, so that rounding must not add changes."""
     lazy: bool = False
     """It tends to come out whole once the others are, and is rounded only if it does not."""
+    load: tuple[Linear, np.ndarray] | None = None
+    """A flow that the units carry, and the least share of a unit that each must carry."""
 
     def count(self, x: np.ndarray) -> np.ndarray:
         unit = self.unit.value(x)
@@ -61,6 +63,8 @@ class Exclusive:
     """Rising scales of shape (name, option). A blend is rounded to where its mean lies on
     them, and to the lowest of these."""
     per_step: bool
+    covers: bool = False
+    """An option allows everything up to its position, so a blend is rounded up."""
 
     @property
     def labels(self) -> np.ndarray:
@@ -81,7 +85,9 @@ class Exclusive:
         choices = []
         for scale in self.positions:
             mean = (weights * scale).sum(-1, keepdims=True) / total
-            if self.span == 1:
+            if self.covers:
+                choices.append(((scale < mean * (1 - 1e-7)) & exists).sum(-1))
+            elif self.span == 1:
                 choices.append(np.where(exists, np.abs(scale - mean), np.inf).argmin(-1))
             else:
                 choices.append(((scale <= mean) & exists).sum(-1) - 1)

@@ -85,7 +85,7 @@ def _follow_curve(model: HubModel, stacks: Stacks, power: Linear) -> _Running:
 def _count_stacks(
     model: HubModel, stacks: Stacks, capacity: Linear, online: Linear, warm: Linear
 ) -> None:
-    by_size = stacks.module_size > 0
+    by_size, power = stacks.module_size > 0, model.variable("Link-p", stacks.names)
     low, high = model.tables.capacity_range("Link", stacks.names)
     unit = (capacity * (1 / stacks.modules)).where(~by_size) + stacks.module_size
     unit_range = (
@@ -112,6 +112,7 @@ def _count_stacks(
                     where,
                     steady=stacks.counts_starts | (stacks.standby_time > 0),
                     lazy=quantity is warm,
+                    load=None if quantity is warm else (power, stacks.loads[:, 0]),
                 )
             )
 

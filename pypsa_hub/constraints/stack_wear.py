@@ -73,5 +73,5 @@ def define_stack_wear(model: HubModel) -> None:
     model.add_capital_cost("Link", names, (options * cost.ravel()).fold(count))
     largest = tables.capacity_range("Link", names)[1].max(axis=0, keepdims=True)
     model.exclusives.append(
-        Exclusive("Link_wear", names, options, 1, largest, (hours,), per_step=False)
+        Exclusive("Link_wear", names, options, 1, largest, (hours,), per_step=False, covers=True)
     )

@@ -17,6 +17,8 @@ def split_options(exclusive: Exclusive, x: np.ndarray) -> tuple[np.ndarray, np.n
     used = weights > 1e-7 * weights.sum(-1, keepdims=True)
     first, last = used.argmax(-1), len(order) - 1 - used[..., ::-1].argmax(-1)
     middle = (weights * order).sum(-1) / weights.sum(-1).clip(1e-300)
+    if exclusive.covers:
+        middle = exclusive.choice(x) - 1
     if exclusive.span == 1:
         cut = np.floor(middle).clip(first, last - 1)[..., None]
         below, above = order <= cut, order > cut

@@ -22,6 +22,11 @@ def round_counts(multiple: Multiple, x: np.ndarray) -> np.ndarray:
     """Carry the rounding error forward in time, so that a store sees about the same totals."""
     count = multiple.count(x)
     count = np.where(np.abs(count - count.round()) < 1e-4, count.round(), count)
+    if multiple.load is not None:  # where a whole number of units can carry the flow, keep it
+        flow, least = multiple.load
+        units = flow.value(x) / multiple.unit.value(x).clip(NOISE)
+        fewest, most = np.ceil(units - 1e-4), np.floor(units / least.clip(1e-9) + 1e-4)
+        count = np.where((count % 1 > 0) & (fewest <= most), count.clip(fewest, most), count)
     carried = np.floor(count) + np.diff(
         np.floor((count % 1).cumsum(axis=1) + 0.5), axis=1, prepend=0
     )
@@ -130,7 +135,7 @@ class Rounder:
 
     def _resolve(self, design: Design, restrictions: Sequence[Restriction]) -> Design | None:
         program, pins = restricted(design.open_program, restrictions), design.pins.copy()
-        pins.choices.clear()
+        pins.choices = {rule: made for rule, made in pins.choices.items() if not rule.per_step}
         return self._rounds(program, pins, self._solve(program, pins))
 
     def _rounds(self, program: LinearProgram, pins: Pins, point: Solved | None) -> Design | None:

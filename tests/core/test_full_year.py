@@ -1,0 +1,44 @@
+"""Whole years, where rounding and tightening do the work."""
+
+import numpy as np
+import pytest
+from hubs import electrolyser, hydrogen, tiny, wind
+
+import pypsa_hub as ph
+
+
+def test_the_benchmark_hub(shared):
+    """Its relaxation, solved by three solvers outside this package, is 2,337.8 M EUR."""
+    result = ph.load(shared / "cases/firm-supply.yaml").solve()
+    assert result.status == "optimal"
+    assert 2329e6 <= result.npv <= result.npv_bound <= 2337.85e6
+    assert result.gap <= 0.002
+
+    flows, size = result.flows, result.capacities["electrolyser"]
+    loads = np.array([0.15, 0.3, 0.5, 0.75, 1])
+    outputs = loads * [0.749564, 0.724257, 0.693825, 0.661106, 0.6343]
+    load = flows["electrolyser"] / size
+    assert ((load == 0) | (load > 0.15 - 1e-7)).all()
+    expected = np.where(load > 0, np.interp(load, loads, outputs), 0) * size
+    np.testing.assert_allclose(flows["electrolyser.hydrogen"], expected, atol=1e-3)
+    assert (result.prices["shore.electricity"] < 0).sum() > 100
+    assert flows["cavern"].min() == pytest.approx(0, abs=1e-3)
+
+
+def test_a_weak_relaxation_is_tightened_until_the_gap_is_proven():
+    """Off the grid, the plain relaxation uses every calm hour, and is percents too high."""
+    profile = np.random.default_rng(1).beta(0.7, 0.7, 2000).round(4)
+    assets = {
+        "wind": wind(profile.tolist()),
+        "el": electrolyser({"max": 150}, min_load=0.3, efficiency=0.6, capex=1e5),
+        "h2": hydrogen(100),
+    }
+    result = tiny(2000, assets).solve()
+
+    available = 100 * profile
+    sizes = np.concatenate([available, available / 0.3])[:, None]  # the NPV bends only at these
+    used = np.where(available >= 0.3 * sizes - 1e-9, np.minimum(available, sizes), 0)
+    best = (used.mean(axis=1) * 8760 * 60 - 1e5 * sizes[:, 0]).max()
+    assert result.status == "optimal"
+    assert best - 0.002 * result.investment <= result.npv <= best + 1
+    assert result.npv_bound >= best - 1
