@@ -24,17 +24,11 @@ def silent_highs() -> Any:
     return highs
 
 
-def solve_highs(program: LinearProgram, deadline: float, algorithm: str) -> Answer:
-    """Run HiGHS's `simplex`, `hipo` or `ipx`. Each ends on a vertex."""
+def load_highs(program: LinearProgram, integer: np.ndarray | None = None) -> Any:
+    """A silent HiGHS instance that holds the program. `integer` marks whole-number columns."""
     import highspy
 
-    name = f"highs-{algorithm}"
-    seconds = deadline - time.monotonic()
-    if seconds <= 0:
-        return without_point(program, "stopped", name)
     highs = silent_highs()
-    highs.setOptionValue("solver", algorithm)
-    highs.setOptionValue("time_limit", seconds)
     matrix = program.matrix
     rows, columns = matrix.shape
     highs.passModel(
@@ -52,8 +46,22 @@ def solve_highs(program: LinearProgram, deadline: float, algorithm: str) -> Answ
         matrix.indptr.astype(np.int32),
         matrix.indices.astype(np.int32),
         matrix.data,
-        np.zeros(columns, dtype=np.int32),
+        np.zeros(columns, dtype=np.int32) if integer is None else integer.astype(np.int32),
     )
+    return highs
+
+
+def solve_highs(program: LinearProgram, deadline: float, algorithm: str) -> Answer:
+    """Run HiGHS's `simplex`, `hipo` or `ipx`. Each ends on a vertex."""
+    import highspy
+
+    name = f"highs-{algorithm}"
+    seconds = deadline - time.monotonic()
+    if seconds <= 0:
+        return without_point(program, "stopped", name)
+    highs = load_highs(program)
+    highs.setOptionValue("solver", algorithm)
+    highs.setOptionValue("time_limit", seconds)
     highs.run()
     statuses: dict[object, LpStatus] = {
         highspy.HighsModelStatus.kOptimal: "optimal",

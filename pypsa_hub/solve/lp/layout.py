@@ -58,13 +58,14 @@ class Layout:
 
 
 def _dense(entries: np.ndarray) -> np.ndarray:
-    """A row or column joins the border if it has more entries than there are others like it.
+    """Which rows or columns join the border, so that band and border together are narrowest.
 
-    In the band it would widen every row by its entries; in the border all of them add one each.
+    Each one in the border adds one to the width. The longest one left adds its entries twice,
+    because a cyclic horizon is folded.
     """
-    lengths, count = np.unique(entries, return_counts=True)
-    worth_it = lengths > np.maximum(np.cumsum(count[::-1])[::-1], SHORTEST_BORDER)
-    return entries >= (lengths[worth_it][0] if worth_it.any() else np.inf)
+    longest_left = np.unique(np.append(entries[entries > SHORTEST_BORDER], SHORTEST_BORDER))
+    moved = entries.size - np.searchsorted(np.sort(entries), longest_left, side="right")
+    return entries > longest_left[np.argmin(moved + 2 * longest_left)]
 
 
 def _blocks(
