@@ -8,9 +8,9 @@ sweep:
     2050: {assets.wind.technology: floating-wind-2050, assets.electrolyser.technology: pem-plant-2050}
   distance:
     25 km: {}
-    50 km: # that it is a twentieth windier there is an assumption
+    50 km: # the stronger wind there is an assumption
       assets.export.length: 50 km
-      assets.wind.profile: {synthetic: wind_profile, scale_to_mean: 46.3 %}
+      assets.wind.speed.scale_to_mean: 8.3 m/s
   system:
     onshore: {}
     offshore: {hub: ../networks/calado-offshore.yaml}

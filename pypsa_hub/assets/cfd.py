@@ -40,12 +40,12 @@ class PowerContract(Section):
 
     def _charge(self, draft: AssetDraft, part: Ref) -> None:
         hub = draft.hub
-        markets = {
-            name: hub.components[asset.parts[""]]
-            for name, asset in hub.record.assets.items()
-            if asset.type == "market"
-            and hub.record.buses[hub.components[asset.parts[""]]["bus"]].carrier == self.carrier
-        }
+        markets = {}
+        for name, asset in hub.record.assets.items():
+            if asset.type == "market":
+                attrs = hub.components[asset.parts[""]]
+                if hub.record.buses[attrs.get("bus") or attrs["bus0"]].carrier == self.carrier:
+                    markets[name] = attrs
         if not markets:
             cause = f"the contract has no {self.carrier} market to take its reference price from"
             draft.refuse("cfd", cause, "Add a market.")
@@ -56,7 +56,11 @@ class PowerContract(Section):
         if market not in markets:
             cause = f"'{market}' is not a market for {self.carrier}"
             draft.refuse("cfd", cause, suggest(market, markets))
-        price = markets[market].get(f"{self.carrier}_rate", np.zeros(hub.horizon.steps))
+        attrs = markets[market]
+        if "bus0" in attrs:
+            cause = "the reference price is the host network's, which is not known before the solve"
+            draft.refuse("cfd", cause, "Remove it, or refer to a market that is not on the host.")
+        price = attrs.get("base_price", attrs.get(f"{self.carrier}_rate", np.zeros(1)))
         draft.charge(part, "cfd", -self.payment(price), on=self.paid_on, years=self.years)
         draft.note(cfd_market=market)
 

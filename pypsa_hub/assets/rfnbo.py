@@ -68,11 +68,12 @@ class Rfnbo(Section):
             and getattr(asset, "carrier", "hydrogen") == "hydrogen"
             and getattr(asset, "sell", True)
         ]
-        if not prices or self.other_price > np.max(prices):
+        best = np.max(np.broadcast_arrays(*prices), axis=0) if prices else np.full(1, -np.inf)
+        if self.other_price > best.max():
             cause = "`other_price` is above what any buyer pays for hydrogen that qualifies"
             _refuse(draft, cause, "Lower it, or give a hydrogen buyer a higher `price`.")
         numbers = matching_intervals(draft.horizon.times, self.matching)
-        return np.maximum(interval_means(np.max(prices, axis=0), numbers) - self.other_price, 0)
+        return np.maximum(np.apply_along_axis(interval_means, -1, best, numbers) - self.other_price, 0)
 
 
 def _refuse(draft: Draft, cause: str, remedy: str) -> NoReturn:

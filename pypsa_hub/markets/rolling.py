@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pypsa_hub.assets.market import Market
 from pypsa_hub.constraints.linear import ABSENT
 from pypsa_hub.hubfile import HubFile
 from pypsa_hub.markets.accounts import Accounts
@@ -45,7 +46,7 @@ def operate(
     assert sizing is not None
     accounts = Accounts(n)
     record, planned = accounts.record, Tables(n)
-    forecasts = _forecasts(operation, context, record, planned, calendar)
+    forecasts = _forecasts(spec, context, record, planned, calendar)
     stores = StorePolicy.of(operation, planned)
     plan = {name: variable.solution.to_numpy() for name, variable in n.model.variables.items()}
 
@@ -63,8 +64,8 @@ def operate(
             *_settlement(operation.imbalance.get(name), forecasts[name].actual),
             bid=np.full(calendar.steps, np.nan),
         )
-        for name, keys in written_assets(context, "market").items()
-        if keys.get("carrier") == "electricity"
+        for name, asset in spec.assets.items()
+        if isinstance(asset, Market) and asset.carrier == "electricity"
     }
     desk = Desk(
         timetable,
@@ -101,23 +102,24 @@ def _calendar(spec: HubFile, operation: Operation) -> Calendar:
 
 
 def _forecasts(
-    operation: Operation, context: Context, record: HubRecord, tables: Tables, calendar: Calendar
+    spec: HubFile, context: Context, record: HubRecord, tables: Tables, calendar: Calendar
 ) -> dict[str, Forecast]:
+    """One for each market's price, and for each generator of a wind farm."""
+    assert spec.operation is not None
     forecasts = {}
     for name, keys in written_assets(context, "wind", "market").items():
-        column = "p_max_pu" if keys["type"] == "wind" else f"{keys.get('carrier')}_rate"
-        actual = tables.series("Generator", column, [name]).ravel()
-        how = operation.forecast_of(name)
-        given = next(
-            keys[key] for key in ("price", "profile", "speed") if keys.get(key) is not None
-        )
-        if isinstance(how, str) and isinstance(given, str | int | float):
+        asset, how = spec.assets[name], spec.operation.forecast_of(name)
+        given = [keys.get(key) for key in ("price", "profile", "speed")]
+        if isinstance(how, str) and any(isinstance(value, str | int | float) for value in given):
             how = "perfect"  # one value for all time is no secret
-        forecasts[name] = Forecast(actual, how if isinstance(how, str) else how.values, calendar)
-        if own_load := record.assets[name].parts.get("own_load"):
-            drawn = tables.series("Generator", column, [own_load.name]).ravel()
-            method = how if isinstance(how, str) else "statistical"
-            forecasts[own_load.name] = Forecast(drawn, method, calendar)
+        own = how if isinstance(how, str) else how.values
+        if isinstance(asset, Market):
+            forecasts[name] = Forecast(asset.price.values, own, calendar)
+            continue
+        for role, part in record.assets[name].parts.items():
+            actual = tables.series("Generator", "p_max_pu", [part.name]).ravel()
+            method = "statistical" if role and not isinstance(how, str) else own
+            forecasts[part.name] = Forecast(actual, method, calendar)
     return forecasts
 
 

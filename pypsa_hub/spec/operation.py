@@ -139,6 +139,9 @@ class Operation(Section):
         if info.context.document.data.get("dispatch") == "priority":
             cause = "`dispatch: priority` is a fixed rule, which makes no bids"
             raise Invalid(cause, "Remove `dispatch` or `operation`.")
+        if info.context.document.data.get("periods"):
+            cause = "day-by-day operation covers one horizon, not several `periods`"
+            raise Invalid(cause, "Remove `periods`, and fix the capacities of the one you want.")
         if (horizon := info.context.horizon) is None:
             return self
         if not _is_whole(24 / horizon.step):

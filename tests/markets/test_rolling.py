@@ -79,10 +79,11 @@ def test_an_electrolyser_takes_the_surplus_that_would_be_sold_cheaply():
     assert result.summary["operation"]["lost_npv"] == pytest.approx(8760 * (400 + 100) / 2)
 
 
-@pytest.mark.parametrize(("foreseen", "curtailed"), [(True, 20), (False, 0)])
-def test_a_negative_imbalance_price_is_avoided_only_if_it_is_known(foreseen, curtailed):
+@pytest.mark.parametrize(("foreseen", "morning"), [(True, 20), (False, 0)])
+def test_a_negative_imbalance_price_is_avoided_once_it_is_known(foreseen, morning):
+    """Unforeseen, it is learnt from the morning, when the next dispatch is decided at noon."""
     flows = gusty({"up": 50, "down": -10, "foreseen": foreseen}).solve().flows
-    assert list(flows["wind.curtailed"]) == [curtailed, 0] * 12
+    assert list(flows["wind.curtailed"]) == [morning, 0] * 6 + [20, 0] * 6
 
 
 def test_a_bid_rests_on_the_expected_price():
