@@ -72,6 +72,8 @@ def _misfits(draft: Draft, assets: Mapping[str, Asset]) -> Iterator[Problem]:
             kind = f"{'hydrogen ' * is_gas}{asset.type}"
             yield _problem(draft, name, f"has no place for a {kind}", "Remove it")
             continue
+        if asset.type == "market" and getattr(asset, "depth", None):
+            yield _problem(draft, name, "ignores prices, so it has no use for `depth`", "Remove it")
         for key in filter(lambda key: getattr(asset, key, None), _NEED_FORESIGHT):
             yield _problem(draft, name, f"cannot plan ahead for `{key}`", "Remove it")
         record = draft.record.assets[name]

@@ -173,7 +173,8 @@ class GasStore(LocalAsset):
             for limit in (self.injection, self.withdrawal)
         ]
         fastest = min(max(limits), largest / draft.hub.horizon.step)
-        shared: dict[str, Any] = {"size": (fastest, fastest), "carrier": "H2 Store well"}
+        size = (fastest if math.isfinite(fastest) else 0.0, fastest)
+        shared: dict[str, Any] = {"size": size, "carrier": "H2 Store well"}
         drive = self.compressor.drive(draft, self.at, self.pressures[1]) if self.compressor else {}
         inlet = draft.add("Link", "injection", bus0=outside, bus1=inside, **shared, **drive)
         if drive:  # in and out at once would burn power at a negative price

@@ -47,6 +47,8 @@ def define_no_recycling(model: HubModel) -> None:
     """
     tables = model.tables
     outlets = tables.having("Link", "store_outlet")
+    if not outlets or not _is_paid_to_consume(tables):
+        return
     inlets, buses = (tables.text("Link", column, outlets) for column in ("reverse_of", "bus1"))
     for number, (outlet, inlet, bus) in enumerate(zip(outlets, inlets, buses, strict=True)):
         if (taken := _most_taken(model, bus, inlet)) is not None:
@@ -54,6 +56,12 @@ def define_no_recycling(model: HubModel) -> None:
             model.require(
                 f"Link-recycling-{number}", [outlet], given - taken, "<=", given.has_variables
             )
+
+
+def _is_paid_to_consume(tables: Tables) -> bool:
+    names = tables.names("Generator")
+    supplies = tables.series("Generator", "p_max_pu", names) > 0
+    return bool((supplies & (tables.series("Generator", "marginal_cost", names) < 0)).any())
 
 
 def _most_taken(model: HubModel, bus: str, apart_from: str) -> Linear | None:
