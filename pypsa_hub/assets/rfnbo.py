@@ -73,7 +73,9 @@ class Rfnbo(Section):
             cause = "`other_price` is above what any buyer pays for hydrogen that qualifies"
             _refuse(draft, cause, "Lower it, or give a hydrogen buyer a higher `price`.")
         numbers = matching_intervals(draft.horizon.times, self.matching)
-        return np.maximum(np.apply_along_axis(interval_means, -1, best, numbers) - self.other_price, 0)
+        return np.maximum(
+            np.apply_along_axis(interval_means, -1, best, numbers) - self.other_price, 0
+        )
 
 
 def _refuse(draft: Draft, cause: str, remedy: str) -> NoReturn:

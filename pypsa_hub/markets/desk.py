@@ -171,7 +171,7 @@ class Desk:
             before = self.x[self.levels[start - 1]] if start else self.stores.first
             held = zip(self.stores.names, before, strict=True)
             message += (
-                ", or raise `operation.store_level` or set it to `plan`. By then "
+                ". Or, in `operation`, raise `reserve` or set `store_level` to `plan`. By then "
                 + ", ".join(f"'{name}' held {level:,.0f} MWh" for name, level in held)
             )
         return InfeasibleError(f"{message}.")

@@ -15,7 +15,7 @@ import numpy as np
 
 from pypsa_hub.constraints.discrete import Exclusive, Multiple
 from pypsa_hub.constraints.linear import ABSENT
-from pypsa_hub.solve.lp.highs import silent_highs
+from pypsa_hub.solve.lp.highs import load_highs
 from pypsa_hub.solve.program import LinearProgram, LpSolution, LpStatus
 
 Rule = Multiple | Exclusive
@@ -34,17 +34,6 @@ class _Node:
     bounds: Bounds
     objective: float
     solution: Any = None
-
-
-def load_highs(program: LinearProgram) -> Any:
-    highs, matrix = silent_highs(), program.matrix
-    bounds = program.lower, program.upper, program.row_lower, program.row_upper
-    entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-    continuous = np.zeros(len(program.cost), dtype=np.int32)
-    highs.passModel(
-        *matrix.shape[::-1], matrix.nnz, 2, 1, 0, program.cost, *bounds, *entries, continuous
-    )
-    return highs
 
 
 class Dive:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from pypsa_hub.constraints.battolyser_parts import Device, Energies
 from pypsa_hub.constraints.battolyser_replay import ExactLaw
-from pypsa_hub.constraints.discrete import Restriction
+from pypsa_hub.constraints.discrete import Resolve, Restriction
 from pypsa_hub.constraints.linear import Linear
 from pypsa_hub.constraints.model import HubModel
 from pypsa_hub.markets.dive import Dive, Rule
@@ -72,7 +73,7 @@ class Rules:
             _Stretch.of(device, until - window.start): _mapped(own_energies, own)
             for device, own_energies in self._battolysers.items()
         }
-        exact: Any = _LawOfStretch(self._model, energies).refine(solution, resolve)  # type: ignore[arg-type]
+        exact = _LawOfStretch(self._model, energies).settle(solution, resolve)
         return exact or replace(solution, status="infeasible")
 
 
@@ -102,5 +103,10 @@ class _Stretch(Device):
 
 
 class _LawOfStretch(ExactLaw):
-    def _note_plan(self, plan: Any) -> None:
+    def __post_init__(self) -> None:
         """A window has no yearly figure to report."""
+
+    def settle(self, plan: Any, resolve: Resolve) -> Any:
+        """A point near `plan` that obeys the law, or None."""
+        paths = self._replay(plan)
+        return self._converge(paths, self._radius(plan, paths, math.inf), resolve)
