@@ -14,6 +14,16 @@ from pypsa_hub.constraints.stacks import padded
 from pypsa_hub.network.records import NOMINAL
 
 
+class _Pieces(Exclusive):
+    def choice(self, x: np.ndarray) -> np.ndarray:
+        """The first piece that holds the blend: a smaller one would throttle the whole hub."""
+        weights, tops = self.weights(x), self.positions[0]
+        blend = (weights * tops).sum(-1, keepdims=True) / weights.sum(-1, keepdims=True).clip(
+            1e-300
+        )
+        return (tops >= blend - 1e-6 * tops.max(-1, keepdims=True)).argmax(-1)
+
+
 def define_cost_pieces(model: HubModel) -> None:
     for component in NOMINAL:
         if names := model.tables.having(component, "cost_pieces"):
@@ -37,8 +47,8 @@ def _choose_piece(model: HubModel, component: str, names: list[str]) -> None:
         f"{component}-piece-size", names, size.fold(count) - model.capacity(component, names), "="
     )
     model.add_capital_cost(component, names, (constant * share + slope * size).fold(count))
-    order = np.tile(np.arange(count, dtype=float), (len(names), 1))
+    tops = high.reshape(len(names), count)
     limit = np.ones((1, 1, len(names)))
     model.exclusives.append(
-        Exclusive(f"{component}_piece", names, share, 1, limit, (order,), per_step=False)
+        _Pieces(f"{component}_piece", names, share, 1, limit, (tops,), per_step=False)
     )

@@ -55,7 +55,9 @@ def solve_milp(
     objective = info.objective_function_value if found else math.inf
     if start is not None and found and not np.isclose(program.cost @ x, objective, 1e-9, 1e-6):
         # HiGHS can report a better objective and still hand back the point it was started from.
-        return solve_milp(program, integer, max(seconds - highs.getRunTime(), 1.0), gap, None, nodes)
+        return solve_milp(
+            program, integer, max(seconds - highs.getRunTime(), 1.0), gap, None, nodes
+        )
     status: LpStatus = "optimal" if ended == highspy.HighsModelStatus.kOptimal else "stopped"
     bound = (
         info.mip_dual_bound if integer.any() else objective if status == "optimal" else -math.inf

@@ -65,7 +65,9 @@ class Search:
             return diagnosis.explain_infeasible(exact, self.backend, whole=True)
         remedy = "Allow more time with --time-limit."
         if self.backend.seconds_left > 0 and self.problem.model.refiners:
-            remedy = "No dispatch obeyed a battolyser's exact law; it may be too small for its loads."
+            remedy = (
+                "No dispatch obeyed a battolyser's exact law; it may be too small for its loads."
+            )
         elif self.backend.seconds_left > 0:
             remedy = "Give every sized capacity a `max`, or try another --solver."
         return StoppedError(f"The solve stopped before it had found any design. {remedy}")

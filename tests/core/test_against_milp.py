@@ -31,7 +31,9 @@ def as_hub(case):
     stacks = {"modules": case["modules"], "standby": case["standby"], "start_cost": case["start"]}
     assets = {
         "wind": wind(case["wind"].tolist()),
-        "el": electrolyser({"max": LARGEST}, capex=case["capex"], min_load=0.3, efficiency=curve, **stacks),
+        "el": electrolyser(
+            {"max": LARGEST}, capex=case["capex"], min_load=0.3, efficiency=curve, **stacks
+        ),
         "store": {"type": "cavern", "capacity": case["store"]},
         "h2": hydrogen(120, sell=case["sales"]),
         "line": cable(case["cable"], efficiency=0.9),
@@ -59,7 +61,13 @@ class Milp:
         rows = LinearConstraint(matrix, *np.array([row[1:] for row in self.rows]).T)
         options = {"mip_rel_gap": 1e-9}
         bounds = Bounds(0, self.upper)
-        return -milp(-np.array(self.gain), constraints=rows, integrality=self.whole, bounds=bounds, options=options).fun
+        return -milp(
+            -np.array(self.gain),
+            constraints=rows,
+            integrality=self.whole,
+            bounds=bounds,
+            options=options,
+        ).fun
 
 
 def best_npv(case):
@@ -87,10 +95,15 @@ def best_npv(case):
         m.at_most([*warm, *((-f, c) for f, c in was_warm), (-1, started)])
         was_warm = warm
         sent = m.variable(case["cable"], 0.9 * case["price"][t] * year)
-        bought, exports = m.variable(case["cable"], -case["price"][t] * year), m.variable(1, whole=True)
+        bought, exports = (
+            m.variable(case["cable"], -case["price"][t] * year),
+            m.variable(1, whole=True),
+        )
         m.at_most([(1, sent), (-case["cable"], exports)])
         m.at_most([(1, bought), (case["cable"], exports)], case["cable"])
-        m.at_most([*taken, (1, sent), (-0.9, bought), (-1, m.variable(100 * case["wind"][t]))], equal=True)
+        m.at_most(
+            [*taken, (1, sent), (-0.9, bought), (-1, m.variable(100 * case["wind"][t]))], equal=True
+        )
         sold = m.variable(case["sales"], 120 * year)
         m.at_most([*made, (-1, sold), (-1, levels[t]), (1, levels[t - 1])], equal=True)
     return m.best()

@@ -57,7 +57,9 @@ def test_standby_wins_for_gaps_under_50_hours(gap, step, warm):
         "use": {"type": "demand", "carrier": "hydrogen", "rate": busy + idle + busy},
     }
     result = tiny(gap + 6, assets, set={"time.step": step}).solve()
-    assert result.flows["el"].iloc[len(busy) : -len(busy)].tolist() == pytest.approx([warm] * len(idle))
+    assert result.flows["el"].iloc[len(busy) : -len(busy)].tolist() == pytest.approx(
+        [warm] * len(idle)
+    )
     paid = 6 * 100 * 100 + (gap * 100 if warm else 50 * 100)
     assert result.npv == pytest.approx(-paid * 8760 / (gap + 6))
 

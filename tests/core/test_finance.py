@@ -93,7 +93,9 @@ def test_costs_that_are_not_proportional(costs, capacity, npv):
         assert result.npv == pytest.approx(npv, abs=1e-3)
 
 
-@pytest.mark.parametrize("cash", [[-100, 0, 0], [-100, -5, -5], [0, 10, 10], [0, 0, 0], [0, -1, -1]])
+@pytest.mark.parametrize(
+    "cash", [[-100, 0, 0], [-100, -5, -5], [0, 10, 10], [0, 0, 0], [0, -1, -1]]
+)
 def test_no_irr_where_none_exists(cash):
     assert irr(np.array(cash, dtype=float)) is None
 

@@ -44,7 +44,11 @@ def test_your_own_catalogue_supplies_defaults_that_keys_override(tmp_path):
         "    capex: {value: 2 EUR/kW, year: 2025, source: a quote}\n"
         "    efficiency: {value: 60 %, year: 2025, source: a data sheet}\n"
     )
-    assets = {"wind": wind(1), "el": electrolyser(technology="mine", efficiency=0.5), "h2": hydrogen(1)}
+    assets = {
+        "wind": wind(1),
+        "el": electrolyser(technology="mine", efficiency=0.5),
+        "h2": hydrogen(1),
+    }
     result = tiny(1, assets, catalogue=str(tmp_path / "mine.yaml")).solve()
     assert result.npv == pytest.approx(50 * 8760 - 100 * 2000)
 
@@ -57,7 +61,9 @@ def test_every_shipped_technology_is_valid_for_its_type(name):
         tiny(1, {"it": {"type": kind, "technology": name}})
         problems = []
     except ph.InputError as error:
-        problems = [p for p in error.problems if p.key.split(".")[-1] in technologies()[name].values]
+        problems = [
+            p for p in error.problems if p.key.split(".")[-1] in technologies()[name].values
+        ]
     assert problems == []
 
 
@@ -68,7 +74,9 @@ def validator():
     return jsonschema.Draft202012Validator(schema)
 
 
-@pytest.mark.parametrize("file", sorted(shipped.NETWORKS.glob("*.yaml")), ids=lambda file: file.name)
+@pytest.mark.parametrize(
+    "file", sorted(shipped.NETWORKS.glob("*.yaml")), ids=lambda file: file.name
+)
 def test_the_schema_accepts_every_shipped_network(validator, file):
     assert [error.message for error in validator.iter_errors(read_document(file).data)] == []
 

@@ -50,7 +50,11 @@ def test_ties_are_settled_after_an_interior_solve(monkeypatch):
 
 
 def test_prices_exist_after_an_integer_solve():
-    assets = {"wind": wind([0.1, 0.5]), "el": electrolyser(min_load=0.2, efficiency=0.7), "h2": hydrogen(100)}
+    assets = {
+        "wind": wind([0.1, 0.5]),
+        "el": electrolyser(min_load=0.2, efficiency=0.7),
+        "h2": hydrogen(100),
+    }
     prices = tiny(2, assets).solve().prices
     assert prices["hub.electricity"].tolist() == pytest.approx([0, 70])
 
