@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pypsa_hub.assets import asset_types
-from pypsa_hub.errors import InputError, Problem, suggest
+from pypsa_hub.errors import HubWarning, InputError, Problem, suggest
 from pypsa_hub.finance.business_case import BusinessCase
 from pypsa_hub.finance.ledger import Books
 from pypsa_hub.network.logs import quiet
@@ -18,6 +19,7 @@ from pypsa_hub.network.records import HubRecord, hub_records
 from pypsa_hub.network.tables import Tables
 from pypsa_hub.result.folder import staged, write_csv, write_json
 from pypsa_hub.result.summary import Flows, summarise
+from pypsa_hub.solve.prices import NO_PRICES, restore_prices
 
 _DECIMALS = 6  # below the solvers' own accuracy
 
@@ -33,6 +35,9 @@ class Result:
         self._record = _pick_hub(network, name)
         if not network.is_solved:
             raise InputError(Problem("the network is not solved", "Solve it first."))
+        if not restore_prices(network):
+            self._record.warnings.append(NO_PRICES)
+            warnings.warn(NO_PRICES, HubWarning, stacklevel=2)
         transports = {key for key, kind in asset_types().items() if kind.transports}
         self._books = Books(self._record, Tables(network), transports)
         self._case = BusinessCase(self._record, self._books.entries())
