@@ -109,7 +109,7 @@ def _device(tables: Tables, name: str, law: Any) -> Device:
 
 @dataclass(frozen=True, eq=False)
 class Energies:
-    """A device's variables in MWh a step, in the order of a `Plane`'s coefficients."""
+    """A device's variables in MWh a step, named as in a `Plane`. `after` is the final level."""
 
     level: Linear
     charge: Linear
@@ -117,6 +117,7 @@ class Energies:
     drained: Linear
     hydrogen: Linear
     nominal: Linear
+    after: Linear
 
     @classmethod
     def of(cls, model: HubModel, device: Device, hydrogen: Linear) -> Energies:
@@ -132,4 +133,5 @@ class Energies:
             drained=drained,
             hydrogen=hydrogen * hours,
             nominal=model.capacity("Link", [device.charger]) * device.hours,
+            after=model.variable("Store-e", [device.store]),
         )

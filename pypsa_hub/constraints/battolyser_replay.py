@@ -12,16 +12,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pypsa_hub.constraints.battolyser_parts import Device, Energies
-from pypsa_hub.constraints.battolyser_tangent import IDLE, Path, tangent_rows
+from pypsa_hub.constraints.battolyser_tangent import Path, replayed, tangent_rows
+from pypsa_hub.constraints.battolyser_trade import Trade, best_trade, can_trade, prices_at
 from pypsa_hub.constraints.discrete import Point, Resolve, Restriction
 from pypsa_hub.constraints.linear import Linear
 from pypsa_hub.constraints.model import HubModel
-from pypsa_hub.physics.battolyser import replay
-from pypsa_hub.physics.battolyser_trading import Prices, best_trading
 
 _FINAL_RADIUS = 3e-4  # in state of charge; within it the tangent is right to 1e-7
 _EXACT = 3e-7
 _NEGLIGIBLE = 1e-4
+_TAKES_PRICES = 1.15
 _ROUNDS = 12
 _UNBUILT = 1e-6  # MWh
 
@@ -32,28 +32,47 @@ Paths = dict[Device, Path]
 class ExactLaw:
     model: HubModel
     energies: dict[Device, Energies]
-    _traded: Paths = field(default_factory=dict)
-    """The best trading at the prices of the last cut, which is still to be tried as a path."""
+    _trades: dict[Device, Trade] = field(default_factory=dict)
+    _just_cut: bool = False
+    _trading_helps: bool = True
     _best: float = math.inf
 
     def __post_init__(self) -> None:
         self._note_hydrogen()
 
     def refine(self, plan: Point, resolve: Resolve) -> Point | None:
-        replayed, traded = self._replay(plan), self._traded
-        self._traded = {}
-        radius = self._radius(plan, replayed, math.inf)
-        exact = self._step(replayed | traded, _FINAL_RADIUS, resolve) if traded else None
-        if exact is None and radius > _FINAL_RADIUS and self._replay_suffices(plan, replayed):
-            exact = self._step(replayed, _FINAL_RADIUS, resolve)
-        if exact is None:
-            exact = self._converge(replayed, radius, resolve)
-        elif self._miss(exact) > _EXACT:
-            exact = self._converge(self._replay(exact), _FINAL_RADIUS, resolve)
+        exact = self._exact_point(plan, resolve)
         if exact is not None and exact.objective < self._best:
             self._best = exact.objective
             self._note_hydrogen(plan, exact)
         return exact
+
+    def _exact_point(self, plan: Point, resolve: Resolve) -> Point | None:
+        """Follow the plan itself, or else the best trading at its prices, or else mend the plan."""
+        paths, just_cut, self._just_cut = self._replay(plan), self._just_cut, False
+        if self._replay_suffices(plan, paths) and (exact := self._follow(paths, resolve)):
+            return exact
+        trades = self._trades_at(plan)
+        overstated = sum(trade.overstated(plan) for trade in trades.values())
+        traded = None
+        if self._trading_helps and (overstated or just_cut):
+            traded = self._follow(paths | {d: trade.path for d, trade in trades.items()}, resolve)
+        # Where the device does not move the prices, it loses no more than was overstated.
+        if traded and traded.objective - plan.objective <= _TAKES_PRICES * overstated:
+            return traded
+        if just_cut and self._best < math.inf:  # a cut moves the bound, and hardly the plan
+            return traded
+        mended = self._converge(paths, self._radius(plan, paths, math.inf), resolve)
+        best = min(filter(None, [traded, mended]), key=lambda point: point.objective, default=None)
+        self._trading_helps = best is traded
+        return best
+
+    def _follow(self, paths: Paths, resolve: Resolve) -> Point | None:
+        """The point on these very paths, if the rest of the hub can go along."""
+        point = self._step(paths, _FINAL_RADIUS, resolve)
+        if point is not None and self._miss(point) > _EXACT:
+            return self._converge(self._replay(point), _FINAL_RADIUS, resolve)
+        return point
 
     def _step(
         self, paths: Paths, radius: float, resolve: Resolve, loose: bool = False
@@ -65,7 +84,7 @@ class ExactLaw:
         """Whether the replay serves every load and makes the plan's hydrogen, worth for worth."""
         lost = worth = 0.0
         for device, path in paths.items():
-            own, gas = self.energies[device], self._prices(device, plan)[1]
+            own, gas = self.energies[device], prices_at(self.model, device, plan)[2]
             exact = device.split(path.level, path.intake.clip(0))[1] * own.nominal.value(plan.x)
             lost += abs(float((gas * (own.hydrogen.value(plan.x) - exact)).sum()))
             worth += float(np.abs(gas * self._made_nearby(device).value(plan.x)).sum())
@@ -128,65 +147,33 @@ class ExactLaw:
         for device, own in self.energies.items():
             nominal = self._nominal(device, point)
             intake = (own.charge - own.drained * device.cell.round_trip).value(point.x) / nominal
-            paths[device] = _replayed(device, intake, own.level.value(point.x) / nominal)
+            paths[device] = replayed(device, intake, own.level.value(point.x) / nominal)
         return paths
 
     def tighten(self, point: Point) -> list[Restriction]:
         """No device earns more at the point's prices than its best exact schedule does."""
-        rows = []
-        for device, own in self.energies.items():
-            if not device.cyclic or len(device.cells) > 1:
-                continue
-            power, gas, cost = self._prices(device, point)
-            earned = own.hydrogen * gas - own.charge * (power + cost)
-            earned += own.drained * (power * device.cell.round_trip)
-            most, intake, level = np.zeros((3, *power.shape))
-            for run in device.runs():
-                prices = Prices(-(power + cost)[run], power[run], gas[run])
-                best = best_trading(device.cell, prices)
-                most[run], intake[run] = best.bound / len(best.intake), best.intake
-                level[run] = best.start
-            # Divided by the prices' size, so that the row is as well scaled as any other.
-            scale = max(float(np.abs([power, gas]).mean()), 1e-9) * math.sqrt(power.shape[1])
-            excess = (earned - own.nominal * most).where(device.active) * (1 / scale)
-            excess = excess.sum_by(self.model.tables.period)
-            if (excess.value(point.x) > 1e-6).any():
-                rows.append(Restriction(excess, upper=0.0, where=excess.has_variables))
-                self._traded[device] = _replayed(device, intake, level)
-        return rows
+        cuts = [trade.cut() for trade in self._trades_at(point).values() if trade.overstated(point)]
+        self._just_cut = bool(cuts)
+        return cuts
 
-    def _prices(self, device: Device, point: Point) -> tuple[np.ndarray, ...]:
-        """Of electricity and hydrogen at the device, and its own cost of charging."""
-        tables = self.model.tables
-        grid = tables.text("Link", "bus0", [device.charger])
-        outlet = tables.text("Link", "bus1", [device.name])
-        cost = tables.series("Link", "marginal_cost", [device.charger])
-        return point.price(grid), point.price(outlet), cost
+    def _trades_at(self, point: Point) -> dict[Device, Trade]:
+        for device in filter(can_trade, self.energies):
+            prices, last = prices_at(self.model, device, point), self._trades.get(device)
+            if last is None or not np.allclose(
+                prices, last.prices, 0, 1e-6 * np.abs(prices).mean()
+            ):
+                self._trades[device] = best_trade(device, self.energies[device], prices)
+        return self._trades
 
     def _note_hydrogen(self, plan: Point | None = None, exact: Point | None = None) -> None:
         """Keep the yearly hydrogen that the planes promised beside what the law gave."""
         tables, static = self.model.tables, self.model.n.c["Link"].static
         for device in self.energies:
             weights = tables.period_weight * (np.bincount(tables.period, device.active.flat) > 0)
-            rate, row = (
-                self._made_nearby(device) * (1 / tables.hours),
-                static.index.get_level_values(-1) == device.name,
-            )
+            rate = self._made_nearby(device) * (1 / tables.hours)
+            row = static.index.get_level_values(-1) == device.name
             for column, point in (("planned_hydrogen", plan), ("replayed_hydrogen", exact)):
                 static.loc[row, column] = math.nan
                 if point is not None and weights.any():
                     yearly = tables.per_period(rate.value(point.x)[..., 0])
                     static.loc[row, column] = yearly @ weights / weights.sum()
-
-
-def _replayed(device: Device, intake: np.ndarray, guess: np.ndarray) -> Path:
-    """The exact path of `intake`, which starts where `guess` does unless it is cyclic."""
-    intake = np.where(np.abs(intake) > IDLE, intake, 0.0)
-    level, unserved = np.zeros(intake.shape), 0.0
-    for run in device.runs():
-        exact = replay(device.cell, intake[run], float(guess[run][0]), device.cyclic)
-        level[run] = exact.before
-        # What is missed from one charge to the next must all come from the first of them.
-        spells = np.bincount(np.cumsum(intake[run] > 0), exact.unserved)
-        unserved = max(unserved, float(spells.max()) / device.cell.round_trip)
-    return Path(level, intake, unserved)

@@ -13,7 +13,7 @@ import numpy as np
 from pypsa_hub.constraints.battolyser_parts import Device, Energies
 from pypsa_hub.constraints.discrete import Restriction
 from pypsa_hub.constraints.linear import Linear
-from pypsa_hub.physics.battolyser import Cell, input_to_reach
+from pypsa_hub.physics.battolyser import Cell, input_to_reach, replay
 
 IDLE = 1e-7  # per nominal MWh; a smaller flow is solver noise
 
@@ -27,6 +27,19 @@ class Path:
     unserved: float
 
 
+def replayed(device: Device, intake: np.ndarray, guess: np.ndarray) -> Path:
+    """The exact path of `intake`, which starts where `guess` does unless it is cyclic."""
+    intake = np.where(np.abs(intake) > IDLE, intake, 0.0)
+    level, unserved = np.zeros(intake.shape), 0.0
+    for run in device.runs():
+        exact = replay(device.cell, intake[run], float(guess[run][0]), device.cyclic)
+        level[run] = exact.before
+        # What is missed from one charge to the next must all come from the first of them.
+        spells = np.bincount(np.cumsum(intake[run] > 0), exact.unserved)
+        unserved = max(unserved, float(spells.max()) / device.cell.round_trip)
+    return Path(level, intake, unserved)
+
+
 def tangent_rows(
     device: Device, energies: Energies, path: Path, radius: float, loose: bool = False
 ) -> list[Restriction]:
@@ -37,13 +50,13 @@ def tangent_rows(
     charge, active = path.intake.clip(0), device.active
     end = path.level + device.split(path.level, charge)[0]
     fills = end >= device.cell.overcharge - IDLE
-    overflow = (
-        energies.charge
-        + _tangent(energies.level, path.level, energies.nominal)
-        - _tangent(energies.level + energies.stored, end, energies.nominal)
-    )
-    room = energies.nominal * device.cell.overcharge - energies.level - energies.stored
     charges, discharges = active & (path.intake > IDLE), active & (path.intake < -IDLE)
+    overflow = _overflow(energies, path.level, end)
+    room = (
+        energies.nominal * device.cell.overcharge
+        - energies.after
+        - energies.drained.where(~charges)
+    )
     rows = [
         Restriction(overflow, 0.0, 0.0, active & ~fills & ~discharges),
         Restriction(overflow, 0.0, np.inf, active & fills & ~discharges),
@@ -52,10 +65,11 @@ def tangent_rows(
         Restriction(energies.drained, 0.0, 0.0, charges),
     ]
     if radius < device.cell.overcharge:
-        after = energies.level + energies.stored - energies.drained
         ending = end + path.intake.clip(max=0) / device.cell.round_trip
         free = active & ~(fills & charges)
-        rows += _within(after, ending.clip(0) - radius, ending.clip(0) + radius, energies, free)
+        rows += _within(
+            energies.after, ending.clip(0) - radius, ending.clip(0) + radius, energies, free
+        )
     for cell, steps in device.by_cell():
         if not cell.is_plain:
             at = active & steps & ~discharges
@@ -64,9 +78,13 @@ def tangent_rows(
     return rows
 
 
-def _tangent(level: Linear, around: np.ndarray, nominal: Linear) -> Linear:
-    slope = np.cosh(around) ** 2
-    return level * slope + nominal * (input_to_reach(around) - slope * around)
+def _overflow(energies: Energies, start: np.ndarray, end: np.ndarray) -> Linear:
+    """The charge that filling from `start` to `end` leaves over, to first order."""
+    first, last = np.cosh(start) ** 2, np.cosh(end) ** 2
+    offset = input_to_reach(start) - first * start - input_to_reach(end) + last * end
+    moved = energies.level * (first - last) + energies.nominal * offset
+    # Coefficients that are only rounding noise would mislead a presolve.
+    return energies.charge - energies.stored * last + moved.where(end - start > 1e-9)
 
 
 def _within(
@@ -85,7 +103,8 @@ def _hydrogen_rows(
     inputs, outputs = cell.curve()
     charge = path.intake.clip(0, cell.limit)
     piece = (np.searchsorted(inputs, charge - IDLE) - 1).clip(0, len(cell.loads) - 1)
-    efficiency = cell.efficiency(charge)
+    best = max(cell.efficiencies)
+    efficiency = best - (best - cell.efficiency(charge)).round(12)  # no noise as a coefficient
     made = cell.split(path.level, charge)[1]
     slope = (np.diff(outputs) / np.diff(inputs))[piece]
     by_load = np.where(piece > 0, (slope / efficiency - 1) * made / charge.clip(IDLE), 0.0)

@@ -36,6 +36,14 @@ def define_island(model: HubModel) -> None:
                 f"Link_island_{position}_most", [name], capped, "<=", active & (most < unit)
             )
         model.require(f"Link_island_{position}", [name], excess, "<=", active & (spare < unit))
+        if others := [link for link in _at(tables, "Link", "bus0", bus) if link != name]:
+            # While the stack is off, the other users can take only so much of the wind.
+            without = _most_flow(tables, others)
+            both = power + model.variable("Link-p", others).sum(2) - model.output(suppliers).sum(2)
+            where = active & (without < spare) & (spare < without + unit)
+            gain = np.where(where, spare - np.where(where, without, 0.0), 0.0)
+            excess = both - online * (gain / unit) - without
+            model.require(f"Link_island_{position}_shared", [name], excess, "<=", where)
 
 
 def _at(tables: Tables, component: str, column: str, bus: str) -> list[str]:
@@ -72,7 +80,11 @@ def _most_output(tables: Tables, links: list[str]) -> np.ndarray:
     efficiency = tables.series("Link", "efficiency", links)
     # A curve may beat the link's own efficiency, but never 100 %.
     efficiency = np.where(np.isin(links, tables.having("Link", "efficiency_curve")), 1, efficiency)
-    share = efficiency * tables.series("Link", "p_max_pu", links)
+    return _most_flow(tables, links, efficiency)
+
+
+def _most_flow(tables: Tables, links: list[str], factor: np.ndarray | float = 1.0) -> np.ndarray:
+    share = factor * tables.series("Link", "p_max_pu", links)
     largest = tables.capacity_range("Link", links)[1]
     return (share * np.where(share > 0, largest, 0.0)).sum(2, keepdims=True)
 

@@ -100,7 +100,8 @@ def _supporting(cell: Cell, per_level: float, per_charge: float, side: int) -> P
         )
         nominal = max(nominal, -float(found.fun))
     slack = nominal - max(per_level * cell.drain_limit, per_level * cell.overcharge)
-    return Plane(per_level, per_charge, side, slack / cell.drain_limit, nominal=nominal)
+    per_drained = slack / cell.drain_limit if slack > 1e-9 else 0.0
+    return Plane(per_level, per_charge, side, per_drained, nominal=round(nominal, 13))
 
 
 def _hydrogen_planes(cell: Cell) -> list[Plane]:

@@ -9,6 +9,7 @@ curvature of the level within a cell, which `bound` adds.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -19,6 +20,7 @@ from pypsa_hub.physics.battolyser import Cell, input_to_reach, level_after
 STATES = 800
 _MOST_VALUES = 12_000_000  # long horizons get a coarser grid, to keep within 100 MB
 _SETTLING_STEPS = 240
+_DOUBT = 1e-3  # per unit of power; a piece whose hydrogen is less sure than this is split
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,16 @@ class _Windows:
 
 @dataclass(frozen=True)
 class _Piece:
-    """On a piece of the curve, hydrogen is `offset + slope * charge - efficiency * stored`."""
+    """A range of charge in which the curve is straight.
+
+    Hydrogen is `slope` times what is electrolysed, plus the curve's offset times the share that
+    is electrolysed. From each state, that second term lies between `least` and `most`.
+    """
 
     reach: _Windows
     slope: float
-    offset: float
-    worst: float
-    best: float
+    least: np.ndarray
+    most: np.ndarray
 
 
 class _Grid:
@@ -85,19 +90,37 @@ class _Grid:
         self.levels = level_after(self.energy[: self.top + 1])
         overflow = self.energy - self.energy[self.held]
         self.unconverted = self.levels[self.held] + cell.wasted_share * overflow
-        self.pieces = [self._piece(k) for k in range(len(cell.loads))]
+        self.pieces = list(self._pieces())
         below = np.maximum(np.append(0.0, self.levels[:-1]) - cell.drain_limit, 0.0)
         lowest = np.ceil(input_to_reach(below) / self.width).astype(int) - 1
         self.drain = _Windows(np.maximum(lowest, 0), np.arange(self.top + 1), self.top + 1)
 
-    def _piece(self, k: int) -> _Piece:
-        inputs, outputs = (points[k : k + 2] for points in self.cell.curve())
-        slope = float((outputs[1] - outputs[0]) / (inputs[1] - inputs[0]))
+    def _pieces(self) -> Iterator[_Piece]:
+        inputs, outputs = self.cell.curve()
+        for k, slope in enumerate(np.diff(outputs) / np.diff(inputs)):
+            offset = outputs[k] - slope * inputs[k]
+            doubt = abs(offset) * np.ptp(self._electrolysed(inputs[k : k + 2]), axis=1).max()
+            count = int(np.clip(np.ceil(doubt / (_DOUBT * self.cell.limit)), 1, 4))
+            for low, high in pairwise(np.linspace(inputs[k], inputs[k + 1], count + 1)):
+                yield self._piece(low, high, slope, offset)
+
+    def _piece(self, low: float, high: float, slope: float, offset: float) -> _Piece:
         states = np.arange(self.top + 1)
-        low, high = int(inputs[0] / self.width), int(np.ceil(inputs[1] / self.width))
-        worst, best = sorted(self.cell.efficiency(inputs).tolist())
-        reach = _Windows(states + low, states + high, self.energy.size)
-        return _Piece(reach, slope, float(outputs[0] - slope * inputs[0]), worst, best)
+        first, last = int(low / self.width), int(np.ceil(high / self.width - 1e-9))
+        reach = _Windows(
+            states + first, np.minimum(states + last, self.energy.size - 1), self.energy.size
+        )
+        # The share rises with the level and the charge, and a state stands for its neighbours too.
+        shares = self._electrolysed(np.array([low, high]))
+        ends = shares[np.maximum(states - 1, 0), 0], shares[np.minimum(states + 1, self.top), 1]
+        least, most = np.sort(offset * np.array(ends), axis=0)
+        return _Piece(reach, slope, least, most)
+
+    def _electrolysed(self, charges: np.ndarray) -> np.ndarray:
+        """The share of each charge that makes hydrogen, from each state."""
+        charges = np.maximum(charges, 1e-9)
+        hydrogen = self.cell.split(self.levels[:, None], charges)[1]
+        return hydrogen / (charges * self.cell.efficiency(charges))
 
     def step_back(self, value: np.ndarray, pay: float, sell: float, gas: float) -> np.ndarray:
         """The value of each state one step earlier."""
@@ -105,10 +128,10 @@ class _Grid:
         earlier = worth + self.drain.maximum(value - worth)
         later = value[self.held]
         for piece in self.pieces:
-            forgone = gas * (piece.worst if gas > 0 else piece.best)
-            gain = (pay + gas * piece.slope) * self.energy - forgone * self.unconverted
+            gain = (pay + gas * piece.slope) * self.energy - gas * piece.slope * self.unconverted
             charging = piece.reach.maximum(later + gain) - gain[: self.top + 1]
-            np.maximum(earlier, charging + gas * piece.offset, out=earlier)
+            charging += gas * (piece.most if gas > 0 else piece.least)
+            np.maximum(earlier, charging, out=earlier)
         return earlier
 
     def step_forward(
@@ -162,11 +185,10 @@ def _curvature_allowance(cell: Cell, prices: Prices, width: float) -> float:
     """The most that reading levels off straight lines between grid points can lose.
 
     The level bends by less than 0.6 per unit of state squared. A level is bought in one step
-    and sold in the next, each at one of three prices, so only their difference counts.
+    and sold in the next, each at one of a few prices, so only their difference counts.
     """
-    efficiencies = np.array([min(cell.efficiencies), max(cell.efficiencies)])
-    worth = np.column_stack(
-        [prices.discharge * cell.round_trip, np.outer(prices.hydrogen, efficiencies)]
-    )
+    inputs, outputs = cell.curve()
+    slopes = np.diff(outputs) / np.diff(inputs)
+    worth = np.column_stack([prices.discharge * cell.round_trip, np.outer(prices.hydrogen, slopes)])
     spread = np.roll(worth.max(axis=1), -1) - worth.min(axis=1)
     return 0.6 * width**2 / 8 * float(np.maximum(spread, 0).sum())

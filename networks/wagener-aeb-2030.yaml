@@ -1,6 +1,6 @@
 # Wagener (2023), system AEB in 2030: one 15 MW turbine without a grid, with
 # an alkaline electrolyser and a battolyser. See docs/off-grid.md.
-name: Off-grid turbine with an alkaline electrolyser and a battolyser (synthetic wind)
+name: Off-grid turbine, system AEB in 2030
 time: {start: 2012-01-01, hours: 8760}
 finance: {lifetime: 25, discount_rate: 6 %}
 places: [turbine]
@@ -10,7 +10,7 @@ assets:
     at: turbine
     technology: off-grid-wind-2030
     capacity: 15 MW
-    speed: {synthetic: wind_speed}  # at hub height; for your own, {file: wind.csv, column: speed}
+    speed: {synthetic: wind_speed}  # at hub height; or {file: wind.csv, column: speed}
     turbine: {name: cubic, hub_height: 150 m}
     own_load: 100 kW
   electrolyser:

@@ -1,28 +1,28 @@
-# Wagener (2023), system AEV in 2030: one 15 MW turbine without a grid, with
+# Wagener (2023), system AEV in 2050: one 15 MW turbine without a grid, with
 # an alkaline electrolyser and a flow battery. See docs/off-grid.md.
-name: Off-grid turbine with an alkaline electrolyser and a flow battery (synthetic wind)
+name: Off-grid turbine, system AEV in 2050
 time: {start: 2012-01-01, hours: 8760}
-finance: {lifetime: 25, discount_rate: 6 %}
+finance: {lifetime: 30, discount_rate: 6 %}
 places: [turbine]
 assets:
   wind:
     type: wind
     at: turbine
-    technology: off-grid-wind-2030
+    technology: off-grid-wind-2050
     capacity: 15 MW
-    speed: {synthetic: wind_speed}  # at hub height; for your own, {file: wind.csv, column: speed}
+    speed: {synthetic: wind_speed}  # at hub height; or {file: wind.csv, column: speed}
     turbine: {name: cubic, hub_height: 150 m}
     own_load: 100 kW
   electrolyser:
     type: electrolyser
     at: turbine
-    technology: alkaline-2030
+    technology: alkaline-2050
     capacity: 14.5 MW
     standby_time: 2 h
   battery:
     type: battery
     at: turbine
-    technology: vanadium-flow-2030
+    technology: vanadium-flow-2050
     capacity: 6 MWh
     power: 0.5 MW
   # The study has no price. This one is an assumption, which the LCOH does not count.

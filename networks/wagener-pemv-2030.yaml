@@ -1,6 +1,6 @@
-# Wagener (2023), system PEMB in 2030: one 15 MW turbine without a grid, with
-# a PEM electrolyser and a battolyser. See docs/off-grid.md.
-name: Off-grid turbine with a PEM electrolyser and a battolyser (synthetic wind)
+# Wagener (2023), system PEMV in 2030: one 15 MW turbine without a grid, with
+# a PEM electrolyser and a flow battery. See docs/off-grid.md.
+name: Off-grid turbine, system PEMV in 2030
 time: {start: 2012-01-01, hours: 8760}
 finance: {lifetime: 25, discount_rate: 6 %}
 places: [turbine]
@@ -10,15 +10,20 @@ assets:
     at: turbine
     technology: off-grid-wind-2030
     capacity: 15 MW
-    speed: {synthetic: wind_speed}  # at hub height; for your own, {file: wind.csv, column: speed}
+    speed: {synthetic: wind_speed}  # at hub height; or {file: wind.csv, column: speed}
     turbine: {name: cubic, hub_height: 150 m}
     own_load: 100 kW
   electrolyser:
     type: electrolyser
     at: turbine
     technology: pem-2030
-    capacity: 11 MW
+    capacity: 14.5 MW
     standby_time: 2 h
-  battolyser: {type: battolyser, at: turbine, technology: battolyser-2030, capacity: 4 MW}
+  battery:
+    type: battery
+    at: turbine
+    technology: vanadium-flow-2030
+    capacity: 6 MWh
+    power: 0.5 MW
   # The study has no price. This one is an assumption, which the LCOH does not count.
   hydrogen: {type: market, at: turbine, carrier: hydrogen, price: 2 EUR/kg}
