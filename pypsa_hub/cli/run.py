@@ -25,9 +25,13 @@ def _load(file: Path, settings: list[str] | None) -> tuple[Any, list[str]]:
     with warnings.catch_warnings(action="ignore", category=HubWarning):
         hub = load(file, parse_settings(settings or []))
     notes = hub.check()
+    _warn(notes)
+    return hub, notes
+
+
+def _warn(notes: list[str]) -> None:
     for note in notes:
         options.console(errors=True).print(f"Warning: {note}")
-    return hub, notes
 
 
 def run(
@@ -43,13 +47,14 @@ def run(
     from pypsa_hub.result.folder import check_writable
 
     target = options.parse_gap(gap)
-    hub, _ = _load(file, settings)
+    hub, notes = _load(file, settings)
     check_writable(out)
     with options.progress_line() as progress:
         result = hub.solve(gap=target, time_limit=time_limit, solver=solver, progress=progress)
         progress("Writing the results")
         result.save(out)
     print_summary(result.summary)
+    _warn([note for note in result.summary["warnings"] if note not in notes])
     options.console().print(f"Results are in {out}")
     if result.status == "stopped":
         raise StoppedError(

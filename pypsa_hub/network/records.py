@@ -90,6 +90,8 @@ class SolveRecord(BaseModel):
     bound: float | None
     target_gap: float
     solver: str
+    approximate: bool = False
+    """The search ran to its end, and the gap that is left is a law that no model holds exactly."""
     seconds: dict[str, float] = {}
 
 

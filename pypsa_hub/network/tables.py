@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -50,43 +51,57 @@ class Tables:
     def _static(self, component: str) -> pd.DataFrame:
         return self.n.c[component].static
 
-    def _index(self, names: Names) -> pd.Index:
-        if self.scenarios:
-            return pd.MultiIndex.from_product([self.scenarios, list(names)])
-        return pd.Index(list(names), dtype=object)
+    def _positions(self, index: pd.Index, names: Names) -> np.ndarray:
+        """Where each name stands in each scenario, or -1. A dict is far quicker than pandas."""
+        position = {key: number for number, key in enumerate(index)}
+        keys = product(self.scenarios, names) if self.scenarios else names
+        return np.array([position.get(key, -1) for key in keys], dtype=int)
+
+    def _column(self, component: str, column: str, names: Names) -> list[Any]:
+        """The static values, with None for what is empty."""
+        static = self._static(component)
+        values = np.append(static[column].to_numpy(object), None)[
+            self._positions(static.index, names)
+        ]
+        return [None if pd.isna(value) or value in ("", "nan") else value for value in values]
 
     def names(self, component: str) -> list[str]:
         """The components of a kind that are switched on."""
         static = self._static(component)
-        active = static.index[static["active"]] if "active" in static else static.index
-        return list(active.get_level_values(-1).unique())
+        names = static.index.get_level_values(-1).to_numpy()
+        active = static["active"].to_numpy(bool) if "active" in static else slice(None)
+        return list(dict.fromkeys(names[active]))
 
     def having(self, component: str, *columns: str) -> list[str]:
         """Those for which any of `columns` holds something other than 0, False or nothing."""
         static = self._static(component)
-        present = static[[column for column in columns if column in static]].astype(object)
-        given = (present.notna() & ~present.isin([0, "", "nan"])).any(axis=1)
-        chosen = set(static.index[given].get_level_values(-1))
-        return [name for name in self.names(component) if name in chosen]
+        chosen = {
+            name
+            for column in columns
+            if column in static
+            for name, value in zip(static.index.get_level_values(-1), static[column], strict=True)
+            if not pd.isna(value) and value not in (0, "", "nan")
+        }
+        return [name for name in self.names(component) if name in chosen] if chosen else []
 
     def static(self, component: str, column: str, names: Names, default: float = 0) -> np.ndarray:
         static = self._static(component)
         if column not in static:
             return np.full((1, 1, len(names)), float(default))
-        given = static[column].reindex(self._index(names))
+        given = self._column(component, column, names)
         try:
-            values = (given.replace("", np.nan) if given.dtype.kind == "O" else given).astype(float)
+            values = np.array([np.nan if value is None else value for value in given], dtype=float)
         except (TypeError, ValueError):
             cause = f"the column '{column}' of {component} holds something that is not a number"
             raise InputError(Problem(cause, "Use plain numbers in PyPSA's units.")) from None
-        return values.fillna(default).to_numpy().reshape(self.shape[0], 1, len(names))
+        return np.where(np.isnan(values), default, values).reshape(self.shape[0], 1, len(names))
 
     def text(self, component: str, column: str, names: Names) -> list[str]:
         static = self._static(component)
         if column not in static:
             return [""] * len(names)
-        values = static[column].reindex(self._index(names)).iloc[: len(names)]
-        return ["" if value is None or str(value) == "nan" else str(value) for value in values]
+        values = self._column(component, column, names)[: len(names)]
+        return ["" if value is None else str(value) for value in values]
 
     def json(self, component: str, column: str, names: Names) -> list[Any]:
         """A column of JSON text, which is how lists survive saving. None where it is empty."""
@@ -106,7 +121,7 @@ class Tables:
         values[:] = self.static(component, attr, names, default)
         frame = self.n.c[component].dynamic.get(attr)
         if frame is not None and frame.shape[1]:
-            columns = frame.columns.get_indexer(self._index(names)).reshape(self.shape[0], -1)
+            columns = self._positions(frame.columns, names).reshape(self.shape[0], -1)
             rows = frame if frame.index.equals(self.snapshots) else frame.loc[self.snapshots]
             scenario, name = np.nonzero(columns >= 0)
             values[scenario, :, name] = rows.to_numpy(float).T[columns[scenario, name]]

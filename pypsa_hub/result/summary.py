@@ -19,8 +19,9 @@ from pypsa_hub.physics.hydrogen import KG_PER_MWH
 from pypsa_hub.result.folder import plain
 
 Flows = dict[str, dict[str, np.ndarray]]
+_CENT = 0.01
 _LIBRARIES = ("pypsa", "linopy", "highspy", "piqp", "numpy", "pandas")
-_OBJECTIVE_TOLERANCE = 5e-4  # of the turnover; economies of scale enter the objective as chords
+_OBJECTIVE_TOLERANCE = 1e-4  # of the turnover; economies of scale enter the objective as chords
 
 
 def summarise(books: Books, case: BusinessCase, flows: Flows) -> dict[str, Any]:
@@ -35,6 +36,9 @@ def summarise(books: Books, case: BusinessCase, flows: Flows) -> dict[str, Any]:
     audit = _audit(books, case, solve, figures["npv"])
     parts = [part for asset in record.assets.values() for part in asset.parts.values()]
     links = [part.name for part in parts if part.component == "Link"]
+    warnings = list(record.warnings)
+    if solve and solve.approximate and gap and gap > solve.target_gap:
+        warnings.append(f"A battolyser's law is not convex: the gap is proven only to {gap:.2%}.")
     owners = case.by_owner()
     unowned = owners.pop(None)
     return plain(
@@ -63,7 +67,7 @@ def summarise(books: Books, case: BusinessCase, flows: Flows) -> dict[str, Any]:
                 "real_discount_rate": record.timeline.rate,
             },
             "audit": audit,
-            "warnings": record.warnings,
+            "warnings": warnings,
             "inputs": {key: source.model_dump() for key, source in record.inputs.items()},
             "solver": solve.solver if solve else None,
             "versions": _versions(),
@@ -119,7 +123,7 @@ def _certificate(
         distance = bound - figures["npv"]
     else:
         bound, distance = None, (solve.objective - solve.bound) / books.record.objective_per_euro
-    return bound, distance / stake if distance > 1e-3 and stake else 0.0
+    return bound, distance / (stake or distance) if distance > _CENT else 0.0
 
 
 def _audit(
@@ -151,7 +155,9 @@ def _status(audited: bool, gap: float | None, solve: SolveRecord | None) -> str:
         return "failed_audit"
     if solve is None or solve.bound is None or gap is None:
         return "feasible"
-    return "optimal" if gap <= solve.target_gap + 1e-7 else "stopped"
+    if gap <= solve.target_gap + 1e-7:
+        return "optimal"
+    return "feasible" if solve.approximate else "stopped"
 
 
 def _versions() -> dict[str, str]:

@@ -10,7 +10,7 @@ from pypsa_hub.constraints.linear import ABSENT
 from pypsa_hub.errors import InfeasibleError
 from pypsa_hub.network.records import NOMINAL, Ref, hub_records
 from pypsa_hub.solve.backend import Backend
-from pypsa_hub.solve.problem import Problem, with_slack
+from pypsa_hub.solve.problem import Problem, with_bounds, with_slack
 
 _SHOWN_HOURS, _SHOWN_BUSES = 3, 5
 
@@ -36,6 +36,11 @@ def explain_infeasible(problem: Problem, backend: Backend, whole: bool = False) 
     lenient = with_slack(
         replace(program, cost=np.zeros_like(program.cost)), rows[exists], cost[exists]
     )
+    # A store could move a whole year's shortfall into one step, so a step misses no more than
+    # is asked in it.
+    asked = np.abs(program.row_lower[rows[exists]])
+    columns = len(program.cost) + np.flatnonzero(asked)
+    lenient = with_bounds(lenient, columns, upper=asked[asked > 0])
     integer = np.pad(problem.integer, (0, len(lenient.cost) - len(program.cost)))
     solution = backend.milp(lenient, integer, 1e-6, nodes=500) if whole else backend.lp(lenient)
     if not np.isfinite(solution.x).all():
@@ -51,11 +56,12 @@ def explain_infeasible(problem: Problem, backend: Backend, whole: bool = False) 
     for bus in np.argsort(-np.abs(short).sum(axis=(0, 1)))[:_SHOWN_BUSES]:
         if len(steps := np.flatnonzero(missed[..., bus].any(axis=0))):
             worst = short[..., bus].flat[np.abs(short[..., bus]).argmax()]
+            energy = (np.abs(short) * tables.hours)[..., bus].sum(axis=1).max()
             first = ", ".join(str(tables.times[step])[:16] for step in steps[:_SHOWN_HOURS])
             lines.append(
                 f"  {places.get(buses[bus], f'bus {buses[bus]!r}')} cannot balance in {len(steps)} "
                 f"of {tables.shape[1]} steps, first at {first}: "
-                f"up to {abs(worst):,.4g} MW {'is missing' if worst > 0 else 'is left over'}."
+                f"{energy:,.6g} MWh in all {'are missing' if worst > 0 else 'are left over'}."
             )
     remedy = "Raise a capacity, add a store or a market, or lower a demand or a minimum load."
     return InfeasibleError("\n".join(["The hub is infeasible.", *lines, remedy]))

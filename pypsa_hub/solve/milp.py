@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from pypsa_hub.solve.lp.highs import silent_highs
+from pypsa_hub.solve.lp.highs import load_highs
 from pypsa_hub.solve.program import LinearProgram, LpSolution, LpStatus
 
 
@@ -21,37 +21,19 @@ def solve_milp(
     """The best point that was found, without duals. Its `x` is NaN if there is none."""
     import highspy
 
-    highs = silent_highs()
+    highs = load_highs(program, integer)
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": float(gap)}
     options |= {"time_limit": float(seconds)} if math.isfinite(seconds) else {}
     options |= {"mip_max_nodes": nodes} if nodes else {}
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    matrix = program.matrix
-    highs.passModel(
-        matrix.shape[1],
-        matrix.shape[0],
-        matrix.nnz,
-        int(highspy.MatrixFormat.kRowwise),
-        int(highspy.ObjSense.kMinimize),
-        0.0,
-        program.cost,
-        program.lower,
-        program.upper,
-        program.row_lower,
-        program.row_upper,
-        matrix.indptr.astype(np.int32),
-        matrix.indices.astype(np.int32),
-        matrix.data,
-        integer.astype(np.int32),
-    )
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     highs.run()
 
     info, ended = highs.getInfo(), highs.getModelStatus()
     found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-    x = np.array(highs.getSolution().col_value) if found else np.full(matrix.shape[1], np.nan)
+    x = np.array(highs.getSolution().col_value) if found else np.full(len(program.cost), np.nan)
     objective = info.objective_function_value if found else math.inf
     if start is not None and found and not np.isclose(program.cost @ x, objective, 1e-9, 1e-6):
         # HiGHS can report a better objective and still hand back the point it was started from.
@@ -64,4 +46,4 @@ def solve_milp(
     )
     if ended == highspy.HighsModelStatus.kInfeasible:
         status, bound = "infeasible", math.inf
-    return LpSolution(status, x, np.zeros(matrix.shape[0]), objective, bound, "highs-mip")
+    return LpSolution(status, x, np.zeros(len(program.row_lower)), objective, bound, "highs-mip")

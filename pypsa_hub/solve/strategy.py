@@ -68,13 +68,14 @@ def optimize(
     built = time.monotonic()
     with quiet():
         if _needs_a_general_solver(model):
-            objective, bound = _solve_whole(model, backend)
+            objective, bound, approximate = *_solve_whole(model, backend), False
         else:
-            objective, bound = _search(model, backend, gap, progress)
+            objective, bound, approximate = _search(model, backend, gap, progress)
     record = SolveRecord(
         objective=objective,
         bound=min(bound, objective) if bound > -math.inf else None,
         target_gap=gap,
+        approximate=approximate,
         solver=", ".join(dict.fromkeys(backend.used)),
         seconds={"model": built - started, "solve": time.monotonic() - built},
     )
@@ -84,15 +85,16 @@ def optimize(
 
 def _search(
     model: HubModel, backend: Backend, gap: float, progress: Callable[[str], None]
-) -> tuple[float, float]:
+) -> tuple[float, float, bool]:
     problem = Problem(model)
     incumbent = Incumbent(gap, stake_of(problem), progress)
     design = Search(problem, backend, incumbent).run()
+    approximate = bool(model.refiners) and incumbent.is_open() and backend.seconds_left > 0
     progress("Settling ties")
     backend.deadline = max(backend.deadline, time.monotonic() + _TIE_SECONDS)
     x = settle_ties(design, backend)
     write_solution(problem, x, design.solution.row_dual)
-    return float(problem.program.cost @ x), incumbent.bound
+    return float(problem.program.cost @ x), incumbent.bound, approximate
 
 
 def write_solution(problem: Problem, x: np.ndarray, row_dual: np.ndarray) -> None:

@@ -143,7 +143,7 @@ def test_bouma_table_4_1():
 
 
 def test_must_run_without_power_is_infeasible_and_says_where():
-    with pytest.raises(ph.InfeasibleError, match=r"electricity at 'hub'.*2023-01-01 01:00.*20 MW"):
+    with pytest.raises(ph.InfeasibleError, match=r"electricity at 'hub'.*2023-01-01 01:00.*20 MWh"):
         on_wind([1, 0, 1], min_load=0.2, must_run=True).solve()
 
 
