@@ -68,11 +68,16 @@ places:
 
 connections:
   cable:
-    from: [dogger, frisia, bight, jutland, fisher]
-    to: [dogger, frisia, bight, jutland, fisher, NL, DE, DK, "NO"]
-    within: 195 km
+    pairs:
+      - [dogger, NL]
+      - [frisia, NL]
+      - [frisia, DE]
+      - [bight, DE]
+      - [bight, DK]
+      - [jutland, DK]
+      - [fisher, "NO"]
     detour: 1.15
-    asset:
+    asset: &cable
       type: cable
       owner: grid operators
       capacity: {max: 10 GW}
@@ -80,13 +85,17 @@ connections:
       capex_per_km: 1.5 EUR/kW/km
       fixed_om: 1.5 %
   pipe:
-    from: [dogger, frisia, bight, jutland, fisher]
-    to: [dogger, frisia, bight, jutland, fisher, NL, DE, DK]
-    within: 195 km
+    pairs: [[dogger, NL], [frisia, NL], [bight, DE], [jutland, DK], [fisher, DK]]
     detour: 1.15
-    asset:
+    asset: &pipe
       type: pipeline
       owner: gas operators
       capacity: {max: 12 GW}
       capex_per_km: 0.6 EUR/kW/km
       fixed_om: 1 %
+  cross-cable:
+    from: &hubs [dogger, frisia, bight, jutland, fisher]
+    within: 185 km
+    detour: 1.15
+    asset: *cable
+  cross-pipe: {from: *hubs, within: 185 km, detour: 1.15, asset: *pipe}

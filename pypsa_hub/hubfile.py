@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from pypsa_hub.assets import asset_types
 from pypsa_hub.assets.base import Asset
@@ -113,8 +113,17 @@ def _count_assets(assets: Any) -> Any:
     return assets
 
 
+def _allow_short_forms(schema: dict[str, Any]) -> None:
+    """Templates may supply every asset, and with periods any value may be given by year."""
+    schema["required"].remove("assets")
+    strict = {"additionalProperties": schema["properties"]["assets"].pop("additionalProperties")}
+    schema |= {"if": {"required": ["periods"]}, "else": {"properties": {"assets": strict}}}
+
+
 class HubFile(Section):
     """One hub or many."""
+
+    model_config = ConfigDict(json_schema_extra=_allow_short_forms)
 
     format: Literal[1] = 1
     """The version of the file format."""

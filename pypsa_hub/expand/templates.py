@@ -16,7 +16,7 @@ from pypsa_hub.spec.places import Places
 from pypsa_hub.spec.section import Section
 
 Templates = dict[Name, dict[Name, dict[str, Any]]]
-_SOURCES = {"file", "synthetic"}
+_SOURCES = {"file", "synthetic", "fetch"}
 
 
 class _Sections(Section):

@@ -64,6 +64,8 @@ def _split(expansion: Expansion, name: Any, periods: tuple[int, ...]) -> list[st
         if limit in limits:
             cause = f"this name is kept for the `capacity.max` of '{name}'"
             raise expansion.refuse(("limits", limit), cause, "Rename the limit.")
+        if isinstance(most, dict) and varies_by_year(most):  # nothing stands before its first year
+            most = {periods[0]: 0} | {int(year): size for year, size in most.items()}
         expansion.data["limits"] = limits | {limit: {"assets": names, "total": most}}
         expansion.trace(("limits", limit), (*path, "capacity"))
     return names
@@ -83,6 +85,8 @@ def _as_built(expansion: Expansion, name: Any, keys: dict[str, Any], year: Any) 
     """The keys with the values of the build year."""
     built = dict(keys)
     varying = [key for key, value in keys.items() if varies_by_year(value, key)]
+    if year is not None and varies_by_year(keys.get("owner")):
+        varying.append("owner")
     for key in [key for key in varying if key not in series_keys(keys)]:
         path = ("assets", name, key)
         if not str(year).isdecimal():
