@@ -11,7 +11,7 @@ import numpy as np
 from pypsa_hub import build
 from pypsa_hub.assets.market import Market
 from pypsa_hub.attach import names
-from pypsa_hub.attach.snapshots import onto_host
+from pypsa_hub.attach.snapshots import at_any_time, onto_host
 from pypsa_hub.attach.years import cost_years, on_host_periods
 from pypsa_hub.errors import HubWarning, InputError, Problem
 from pypsa_hub.hubfile import HubFile
@@ -54,7 +54,7 @@ def attach(
     names.follow_carriers(draft, n, carriers)
     draft.record.name = names.hub_name(n, spec, name)
     names.refuse_clashes(draft, n)
-    averaging = onto_host(n, spec.time, notes) if _has_series(draft) else np.asarray
+    averaging = onto_host(n, spec.time, notes) if _has_series(draft) else at_any_time(n)
 
     weight = n.investment_period_weightings["objective"].sum() if n.has_periods else 1.0
     draft.record.objective_per_euro = float(years * weight / timeline.annuity())
@@ -72,7 +72,7 @@ def attach(
 
 def _has_series(draft: Draft) -> bool:
     values = (value for attrs in draft.components.values() for value in attrs.values())
-    return any(isinstance(v, np.ndarray) and (v != v.flat[0]).any() for v in values)
+    return any(isinstance(v, np.ndarray) and (v != v[..., :1]).any() for v in values)
 
 
 def _unused_sections(spec: HubFile) -> list[str]:

@@ -17,6 +17,12 @@ _HOUR = pd.Timedelta(hours=1)
 _DIGITS = 6  # of a step; what is finer comes from dividing
 
 
+def at_any_time(n: Any) -> Averaging:
+    """For a hub in which nothing changes from step to step."""
+    period = Tables(n).period
+    return Averaging(np.zeros(len(period)), np.ones(len(period)), period)
+
+
 def onto_host(n: Any, horizon: Horizon, notes: list[str]) -> Averaging:
     tables = Tables(n)
     starts, lengths = np.empty((2, len(n.snapshots)))

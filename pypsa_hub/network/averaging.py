@@ -25,7 +25,9 @@ class Averaging:
         return cls(starts, np.minimum(starts + size, steps), period)
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        """`values` are on the hub's steps, or on (period, step)."""
+        """`values` are on the hub's steps, or on (period, step), or one for each period."""
+        if values.ndim == 2 and (values == values[:, :1]).all():
+            return values[self.period, 0]
         means = self._shares(values.shape[-1]) @ np.atleast_2d(values).T
         own = means[np.arange(len(means)), self.period if means.shape[1] > 1 else 0]
         return own.clip(values.min(), values.max())  # rounding must not lift a profile above 1

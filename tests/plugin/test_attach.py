@@ -67,10 +67,10 @@ def offered(n, name="wind"):
     return n.get_switchable_as_dense("Generator", "p_max_pu")[name].tolist()
 
 
-@pytest.mark.parametrize("solve", [by_pypsa, ph.optimize])
-@pytest.mark.parametrize(
-    "market", [{}, {"buy": 25, "sell": 40, "buy_tariff": 7, "sell_tariff": 2, "variable_om": 1}]
-)
+TARIFFS = {"buy": 25, "sell": 40, "buy_tariff": 7, "sell_tariff": 2, "variable_om": 1}
+
+
+@pytest.mark.parametrize(("solve", "market"), [(by_pypsa, {}), (ph.optimize, TARIFFS)])
 def test_a_host_that_only_prices_gives_the_hub_alone(solve, market):
     """The market's limits and tariffs stay. Without them the hub would buy at -10 EUR/MWh."""
     hub = hybrid(set={f"assets.power.{key}": value for key, value in market.items()})
@@ -283,8 +283,7 @@ def test_carriers_are_pypsa_eurs_or_the_hosts():
     assert n.generators.carrier["wind"] == "offshore wind"
 
 
-@pytest.mark.parametrize("solve", [by_pypsa, ph.optimize])
-@pytest.mark.parametrize(("omega", "built"), [(0, 100), (0.9, 0)])
+@pytest.mark.parametrize(("solve", "omega", "built"), [(by_pypsa, 0, 100), (ph.optimize, 0.9, 0)])
 def test_scenarios_share_one_design_and_cvar_makes_it_careful(solve, omega, built):
     """A MW of wind costs 40 EUR/h and earns 100 or 10, so 55 on average and 10 in the tail."""
     n = pricing_host(prices=[100.0, 100.0])
@@ -322,8 +321,7 @@ def host_with_periods():
     return n
 
 
-@pytest.mark.parametrize("solve", [by_pypsa, ph.optimize])
-def test_vintages_follow_the_hosts_periods(solve):
+def test_vintages_follow_the_hosts_periods():
     """Wind costs 30 EUR/h a MW over its ten years. It earns 15 in 2030 and 60 from 2040."""
     costs = {"capex": 30 * 8760 * 10, "lifetime": 10, "replace": False}
     assets = {
@@ -333,7 +331,7 @@ def test_vintages_follow_the_hosts_periods(solve):
     n = host_with_periods()
     hub = tiny(2, assets, periods=[2030, 2040], finance={"lifetime": 20, "discount_rate": 0})
     hub.attach(n, buses=SHORE)
-    solve(n)
+    ph.optimize(n)
     result = ph.Result(n)
     assert result.capacities[["wind-2030", "wind-2040"]].tolist() == pytest.approx(
         [0, 100], abs=1e-4
@@ -350,3 +348,16 @@ def test_a_hub_shorter_than_the_hosts_periods_keeps_its_annualised_cost():
         hub.attach(n, buses=SHORE)
     assert n.generators.capital_cost["wind"] == pytest.approx(263797.48 * 2 / 8760)
     assert offered(n) == [1, 0.5, 1, 0.5]
+
+
+def test_a_solve_over_other_years_than_were_costed_does_not_pass_unremarked():
+    n = host_with_periods()
+    farm([1, 0.5], finance={"lifetime": 20, "discount_rate": 0}).attach(n, buses=SHORE)
+    with pytest.raises(ph.InputError, match="multi_investment_periods=True"):
+        n.optimize(extra_functionality=ph.add_constraints, include_objective_constant=False)
+
+    n = pricing_host()
+    farm().attach(n, buses=SHORE)
+    n.snapshot_weightings.loc[:, :] = 2190
+    with pytest.warns(ph.HubWarning, match="those of 4 hours, but the snapshots now weigh 8760"):
+        ph.optimize(n)

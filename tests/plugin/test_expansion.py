@@ -46,7 +46,10 @@ def test_a_retired_vintage_frees_its_place_and_prices_follow_the_period():
     assert vintages(result) == pytest.approx([100, 0, 100], abs=1e-4)
     first, last = (100 * (price * YEAR * 6.144567 - 1e6) for price in (50, 40))
     assert result.npv == pytest.approx(first + last / 1.1**20, rel=1e-6)
-    assert result.summary["periods"]["2040"] == {"years": [11, 20], "assets": ["wind-2040", "power"]}
+    assert result.summary["periods"]["2040"] == {
+        "years": [11, 20],
+        "assets": ["wind-2040", "power"],
+    }
 
 
 def test_build_rates_and_totals_are_shared_between_assets():
@@ -82,6 +85,16 @@ def test_one_electrolyser_a_year_gives_each_owner_its_own_years():
     expected = [-5e6, unit - 5e6, 2 * unit - 5e6, 3 * unit, 3 * unit, 3 * unit]
     assert cash["plant"].tolist() == pytest.approx(expected)
     assert cash["farm"].tolist() == pytest.approx([200 * 20 * YEAR] * 5)
+
+
+def test_a_premium_ends_within_a_period():
+    """15 years of 10 EUR/MWh on 100 MW: all of the first decade, and half of the second."""
+    assets = {
+        "wind": wind(1),
+        "plant": electrolyser(premium=10, premium_years=15),
+        "gas": hydrogen(1),
+    }
+    assert decades(assets).solve().npv == pytest.approx((15 * 10 + 30) * 100 * YEAR)
 
 
 def test_stores_and_demands_keep_to_their_period():

@@ -18,7 +18,9 @@ def plant():
     buyer = {"p_min_pu": -1, "p_max_pu": 0, "marginal_cost": [10, 11, 12, 90]}
     n.add("Generator", "buyer", bus="gas", p_nom=500, **buyer)
     curve = json.dumps({0.2: 0.8, 0.5: 0.8, 1: 0.6})
-    n.add("Link", "stack", bus0="power", bus1="gas", p_nom=100, min_load=0.2, efficiency_curve=curve)
+    n.add(
+        "Link", "stack", bus0="power", bus1="gas", p_nom=100, min_load=0.2, efficiency_curve=curve
+    )
     n.add("Store", "cavern", bus="gas", e_nom=500, max_withdrawal=25)
     return n
 

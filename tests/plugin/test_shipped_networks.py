@@ -44,7 +44,7 @@ def test_the_build_out_keeps_to_its_build_rates():
     result = ph.load(NETWORKS / "north-sea-build-out.yaml", {"time.hours": 24}).solve()
     built = result.capacities
     added = [built.filter(like=f"wind-{year}").sum() for year in (2030, 2040, 2050)]
-    assert 0 < min(added) and (np.array(added) <= np.array([6000, 10_000, 10_000]) + 1e-3).all()
+    assert min(added) > 0 and (np.array(added) <= np.array([6000, 10_000, 10_000]) + 1e-3).all()
     assert built.filter(like="frisia-wind").sum() <= 12_000 + 1e-3
 
 
