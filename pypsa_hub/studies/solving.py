@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import hashlib
 import json
 import threading
@@ -65,8 +64,6 @@ def attempt(
         return Outcome(error.status, str(error))
     except StoppedError as error:
         return Outcome("stopped", str(error))
-    finally:
-        gc.collect()  # a network and its model refer to each other
     short = "The design is valid, but the asked gap was not reached."
     return Outcome(summary["status"], short if summary["status"] == "stopped" else "", summary)
 

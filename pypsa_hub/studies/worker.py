@@ -7,11 +7,14 @@ caller's main script again.
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import queue
 import sys
 import threading
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def _read_calls(calls: queue.SimpleQueue[bytes]) -> None:
@@ -29,6 +32,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_read_calls, args=(calls,), daemon=True).start()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     while True:
         call = calls.get()
         try:
@@ -38,3 +42,6 @@ def serve() -> None:
             answer = pickle.dumps((None, f"{type(error).__name__}: {error}"))
         answers.write(answer)
         answers.flush()
+        gc.collect()  # a network and its model refer to each other
+        if not gc.get_freeze_count():
+            gc.freeze()  # what is alive after the first call is the libraries: never scan it again

@@ -16,14 +16,14 @@ def test_a_search_runs_at_each_point_but_not_along_its_own_axis():
     assert len(result.tables["break_even_trials"]) <= 8
 
 
-def test_two_designs_tie_where_the_larger_one_just_pays_for_its_extra_size():
+def test_two_designs_tie_where_the_larger_one_just_pays_for_its_extra_size(tmp_path):
     cases = {"small": {SIZE: 50}, "large": {SIZE: 100}}
     searches = {
         "tie": {"vary": CAPEX, "between": [1e5, 4e5], "tie": ["large", "small"]},
         "never": {"vary": CAPEX, "between": [1e5, 4e5], "at": {"case": "small"}},
         "typo": {"vary": CAPEX, "between": [1e5, 4e5], "at": {"case": "small"}, "where": "nvp"},
     }
-    table = study(cases=cases, break_even=searches).run(workers=0).tables["break_even"]
+    table = study(cases=cases, break_even=searches).run(tmp_path, workers=0).tables["break_even"]
     assert table["status"].tolist() == ["found", "no crossing", "invalid"]
     assert table["value"][0] == pytest.approx(2190 * 100, rel=1e-4)
     assert "+1.9e+06 at 400000" in table["message"][1]

@@ -49,8 +49,7 @@ def test_a_stepped_platform_may_be_larger_than_what_it_carries():
 
 
 def test_its_own_capacity_limits_what_it_carries():
-    limited = hub()
-    limited = tiny(2, limited.resolved()["assets"], set={"assets.deck.capacity": 70})
+    limited = tiny(2, hub().resolved()["assets"], set={"assets.deck.capacity": 70})
     assert limited.solve().capacities["plant"] == pytest.approx(70)
 
 
