@@ -81,7 +81,7 @@ def test_set_changes_the_hub_pins_a_sweep_or_changes_the_study():
         ({"sweep": {SIZE: {"from": 0, "to": 5, "step": 0}}}, "the step is 0"),
         ({"sweep": {SIZE: {"from": 1, "to": "5 GW", "step": 1}}}, "some of these values"),
         ({"sweep": {SIZE: {"from": 0, "to": 1e9, "step": 1e-9}}}, "limit of 100,000"),
-        ({"sweep": dict.fromkeys((SIZE, PRICE, CAPEX), list(range(99)))}, "970,299 cases"),
+        ({"sweep": dict.fromkeys((SIZE, PRICE, CAPEX), range(99))}, "970,299 cases"),
         ({"sweep": {"status": TWO}}, "two columns would be called 'status'"),
         ({"sweep": {PRICE: [1]}, "together": {PRICE: [1]}}, "two columns"),
         ({"together": {PRICE: [1], SIZE: [1, 2]}}, "differ in length"),
