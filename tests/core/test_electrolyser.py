@@ -120,26 +120,27 @@ def test_sizing_finds_the_size_that_saves_a_replacement():
 
 
 def test_bouma_table_4_1():
-    """His equation 3.8 scaled to 64 %, with 98 % transformers and 1.03 kWh/kg of auxiliaries."""
-    loads = np.arange(5, 101, 5)
+    """His equation 3.8 scaled to 64 %, a 98 % transformer on each path, 1.03 kWh/kg auxiliaries.
+
+    He buys power for the minimum load only, which a prohibitive tariff stands for.
+    """
+    loads = np.arange(5, 101)
     low = 4.76e-2 * loads**3 - 1.68 * loads**2 + 19.6 * loads - 0.87
     percent = np.where(loads <= 15, low, 4.73e-4 * loads**2 - 0.19 * loads + 77.7)
-    curve = dict(zip((loads / 100).tolist(), (0.64 * percent / percent[-1]).tolist(), strict=True))
+    efficiency = 0.98 * 0.64 * percent / percent[-1]
+    curve = dict(zip((loads / 100).tolist(), efficiency.tolist(), strict=True))
     assets = {
         "wind": wind([0.8, 0.35, 1, 0.02, 0.8], 500),
         "el": electrolyser(350, min_load="5 %", must_run=True, efficiency=curve, auxiliary=1.03),
         "h2": hydrogen("5 EUR/kg"),
         "export": cable(250, efficiency=0.98),
-        "grid": power([60, 140, -10, 140, 88], at="shore", buy=True),
+        "grid": power([60, 140, -10, 140, 88], at="shore", buy=True, buy_tariff=1000),
     }
     flows = tiny(5, assets).solve().flows
     assert flows["el"].iloc[:4].tolist() == pytest.approx([350, 17.5, 350, 17.5])
-    assert flows["el"].iloc[4] == pytest.approx(226.2, abs=10)
+    assert flows["el"].iloc[4] == pytest.approx(226.2, abs=3.5)  # one point of the curve
+    assert flows["wind.curtailed"].tolist() == pytest.approx([0, 0, 150, 0, 0])
     assert -flows["grid"].iloc[3] == pytest.approx(7.7, abs=0.05)
-    # He never buys at a negative price; the optimum does, and curtails that much more.
-    assert flows["wind.curtailed"].iloc[2] == pytest.approx(150 + 250 * 0.98)
-    no_buying = tiny(5, assets, set={"assets.grid.buy": "7.7 MW"}).solve().flows
-    assert no_buying["wind.curtailed"].iloc[2] == pytest.approx(150 + 7.7 * 0.98)
 
 
 def test_must_run_without_power_is_infeasible_and_says_where():
