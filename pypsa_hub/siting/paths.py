@@ -50,8 +50,14 @@ class Water:
 
     def clear(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Whether each straight line touches no obstacle."""
-        lines = shapely.linestrings(np.stack([starts, ends], axis=1).reshape(-1, 2, 2))
-        return ~shapely.intersects(self.obstacles, lines)
+        clear = np.ones(len(starts), bool)
+        # Most blocked lines are caught by a few of their points, which is far cheaper.
+        for along in (0.97, 0.03, 0.85, 0.15, 0.5):
+            probes = starts[clear] + along * (ends - starts)[clear]
+            clear[clear] = ~shapely.intersects_xy(self.obstacles, *probes.T)
+        lines = shapely.linestrings(np.stack([starts, ends], axis=1)[clear])
+        clear[clear] = ~shapely.intersects(self.obstacles, lines)
+        return clear
 
     def ways_out(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The points within the clearance that see navigable water, and where they reach it."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +25,6 @@ class Landfall:
     """Where routes to a landing point leave the sea, and how they get there from open water."""
 
     name: str
-    country: str | None
     moved: float  # metres from the landing point as given
     approach: np.ndarray | None  # from open water to the coast; None if it cannot be reached
     coast: np.ndarray
@@ -32,6 +32,14 @@ class Landfall:
     @property
     def approach_length(self) -> float:
         return np.nan if self.approach is None else _length(self.approach)
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A place on an existing pipeline. `tail` is its course from there to the shore."""
+
+    pipeline: str
+    tail: np.ndarray
 
 
 class Seaways:
@@ -48,13 +56,13 @@ class Seaways:
         self._sea = _open(with_clearance(frame, land, self._water.detail))
         self._open = _open(self._water.navigable)
 
-    def landfall(self, name: str, country: str | None, point: np.ndarray) -> Landfall:
+    def landfall(self, name: str, point: np.ndarray) -> Landfall:
         """A landing point that is inland, or up a creek, moves to the nearest open coast."""
         roads = _nearest_inside(self._sea, point)
         coast = self._last_water(roads, point)
         way = self._from_open_water(roads)
         approach = None if way is None else np.vstack([way, coast])
-        return Landfall(name, country, float(np.hypot(*(coast - point))), approach, coast)
+        return Landfall(name, float(np.hypot(*(coast - point))), approach, coast)
 
     def _last_water(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """How far the line from `start` to `end` gets before it would touch land."""
@@ -97,15 +105,15 @@ class Seaways:
             }
         )
 
+    def joints(self, pipelines: Iterable[tuple[str, Any]]) -> list[Joint]:
+        """Where the pipelines that reach the shore can be joined."""
+        return [Joint(name, tail) for name, line in pipelines for tail in self._tails(line)]
+
     def to_pipelines(
-        self, points: np.ndarray, pipelines: list[tuple[str, Any]], cost_share: float
+        self, points: np.ndarray, joints: list[Joint], cost_share: float
     ) -> pd.DataFrame:
         """The cheapest tie-in, where a reused kilometre costs `cost_share` of a new one."""
-        names, tails = [], []
-        for name, line in pipelines:
-            for tail in self._tails(line):
-                names.append(name)
-                tails.append(tail)
+        names, tails = [joint.pipeline for joint in joints], [joint.tail for joint in joints]
         found = self._onto(points, tails, cost_share * np.array([_length(t) for t in tails]))
         return pd.DataFrame(
             {

@@ -25,7 +25,7 @@ MAINLAND = box(100, -200, 200, 200)
 
 
 def route(seaways, start, landing):
-    fall = seaways.landfall("port", None, km(landing)[0])
+    fall = seaways.landfall("port", km(landing)[0])
     return seaways.to_landfalls(km(start), [fall]).iloc[0]
 
 
@@ -56,13 +56,13 @@ def test_a_spit_ten_metres_wide_is_not_jumped():
 def test_the_landing_is_the_nearest_by_sea_not_as_the_crow_flies():
     seaways = Seaways(FRAME, box(9, -200, 11, 150), NOTHING, 0)
     places = {"behind": (20, 0), "open": (-60, 0)}
-    falls = [seaways.landfall(name, None, km(at)[0]) for name, at in places.items()]
+    falls = [seaways.landfall(name, km(at)[0]) for name, at in places.items()]
     assert seaways.to_landfalls(km((0, 0)), falls)["landing"].tolist() == ["open"]
 
 
 def test_an_inland_landing_point_moves_to_the_coast():
     seaways = Seaways(FRAME, MAINLAND, NOTHING, 0)
-    assert seaways.landfall("town", None, km((125, 0))[0]).moved == pytest.approx(25 * KM, abs=50)
+    assert seaways.landfall("town", km((125, 0))[0]).moved == pytest.approx(25 * KM, abs=50)
     found = route(seaways, (0, 0), (125, 0))
     assert found.route_km == pytest.approx(100, abs=0.05)
     assert not found.route.intersects(MAINLAND)
@@ -91,7 +91,7 @@ def test_a_pipeline_is_joined_where_new_and_reused_cost_least():
         ("lands", shapely.LineString(km((-150, 0), (130, 0)))),
         ("between platforms", shapely.LineString(km((-100, 41), (0, 41)))),
     ]
-    found = seaways.to_pipelines(km((-50, 40)), lines, 0.6).iloc[0]
+    found = seaways.to_pipelines(km((-50, 40)), seaways.joints(lines), 0.6).iloc[0]
     assert found.pipeline == "lands"
     assert found.tie_in_km + 0.6 * found.reused_km == pytest.approx(50 + 0.6 * 120, abs=0.1)
     assert not found.tie_in.intersects(MAINLAND)

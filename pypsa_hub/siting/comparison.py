@@ -1,0 +1,139 @@
+"""The concepts side by side: at every site, and against the distance from shore."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pypsa_hub.siting.concepts import Concept
+from pypsa_hub.siting.costing import foundations
+from pypsa_hub.siting.screen import screen
+from pypsa_hub.siting.spec import SiteFile
+from pypsa_hub.siting.survey import Survey, buildable, exclude
+from pypsa_hub.siting.template import Template
+
+LEAST_FARM = 0.05  # of the template's wind capacity
+DISTANCES_KM = np.r_[10:200:10, 200:1001:25].astype(float)
+DESIGN = (
+    *("npv", "lcoh", "investment", "hydrogen_kg", "cable", "cable_mw", "electrolyser_mw"),
+    *("flow_mw", "pressure", "pipe_inches", "store", "store_mwh"),
+)
+_OPTIONAL = ("wind_speed", "port_km", "pipeline", "tie_in_km", "reused_km", "tie_in")
+
+
+def prepare(spec: SiteFile, found: Survey, template: Template) -> pd.DataFrame:
+    """Add what each site's depth, free sea and landing mean for its hub."""
+    sites = found.sites.copy()
+    sites[[name for name in _OPTIONAL if name not in sites]] = np.nan
+    depth, port_km = sites["depth"].to_numpy(), sites["port_km"].fillna(0).to_numpy()
+    stood = foundations(spec.foundations, np.where(depth > 0, depth, np.nan), port_km)
+    exclude(sites, (depth > 0) & stood["cost"].isna(), "too deep for any foundation")
+    # The template's capex already holds a foundation, for the template's own depth.
+    deepest = max(kind.deepest for kind in spec.foundations.values())
+    usual = foundations(spec.foundations, np.array([min(template.depth, deepest)]))["cost"][0]
+    sites["foundation"], sites["foundation_extra"] = stood["foundation"], stood["cost"] - usual
+
+    room = spec.density * sites["free_km2"]
+    sites["wind_mw"] = np.minimum(room, template.wind_mw).round(3)
+    exclude(sites, buildable(sites) & (room < LEAST_FARM * template.wind_mw), "too little free sea")
+    sites["potential_mw"] = spec.density * sites["own_km2"]
+
+    ashore = found.landfalls.set_index("landing").reindex(sites["landing"])
+    sites[["landing_lon", "landing_lat"]] = ashore[["lon", "lat"]].to_numpy()
+    sites["landing_salt"] = ashore["salt"].eq(True).to_numpy()
+    return sites
+
+
+def as_seen_by(concept: Concept, sites: pd.DataFrame) -> pd.DataFrame:
+    """With the columns that depend on the concept, whose template may differ from the others'."""
+    capex = (concept.template.asset("wind").capex + sites["foundation_extra"]).clip(lower=0)
+    elsewhere = sites["reused_km"].notna() & concept.layout.piped
+    return sites.assign(wind_capex=capex, salt_ashore=sites["landing_salt"] & ~elsewhere)
+
+
+def merit(table: pd.DataFrame, rank: str) -> pd.Series:
+    """Higher is better. By NPV, sites of any size compare by what the hub there earns."""
+    return table["npv"] if rank == "npv" else -table["lcoh"]
+
+
+def compare(
+    spec: SiteFile, concepts: Sequence[Concept], sites: pd.DataFrame
+) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """The sites with their best concept's design, and every concept's own designs."""
+    free = sites[buildable(sites)]
+    designs = {c.name: _designs(spec, c, free).reindex(sites.index) for c in concepts}
+    npv, lcoh = (pd.DataFrame({n: t[key] for n, t in designs.items()}) for key in ("npv", "lcoh"))
+    # With power sales credited, a small electrolyser on a large farm has any LCOH at all.
+    dedicated = [concept.name for concept in concepts if not concept.layout.trades]
+    cheapest = _best(-lcoh[dedicated or lcoh.columns])
+    best = _best(npv) if spec.rank == "npv" else cheapest
+    exclude(sites, buildable(sites) & best.isna(), "no concept can be built")
+    sites = sites.join(_pick(designs, best)).assign(concept=best, lcoh_concept=cheapest)
+    making = _pick(designs, cheapest)
+    sites["lcoh"], sites["lcoh_kg"] = making["lcoh"], making["hydrogen_kg"]
+    for name, table in designs.items():
+        sites[f"npv_{name}"] = table["npv"]
+        if name != "electricity":
+            sites[f"lcoh_{name}"] = table["lcoh"]
+    return sites, designs
+
+
+def _designs(spec: SiteFile, concept: Concept, sites: pd.DataFrame) -> pd.DataFrame:
+    found = (
+        screen(concept, as_seen_by(concept, sites), spec.routes.reach) if len(sites) else sites[[]]
+    )
+    return found.reindex(columns=DESIGN).astype({"cable": object, "store": object})
+
+
+def _best(merits: pd.DataFrame) -> pd.Series:
+    return merits.dropna(how="all").idxmax(axis=1).reindex(merits.index).astype(object)
+
+
+def _pick(designs: dict[str, pd.DataFrame], names: pd.Series) -> pd.DataFrame:
+    return pd.concat([table[names == name] for name, table in designs.items()]).reindex(names.index)
+
+
+@dataclass(frozen=True)
+class Distances:
+    """A typical site moved out to sea. `table` has each concept's NPV and LCOH."""
+
+    table: pd.DataFrame
+    assumed: dict[str, float | None]
+    overtakes_km: float | None
+
+
+def by_distance(spec: SiteFile, concepts: Sequence[Concept], sites: pd.DataFrame) -> Distances:
+    """The pipeline overtakes the cable where offshore hydrogen gets cheaper than onshore.
+
+    No salt and no existing pipeline is at hand for either.
+    """
+    template, speeds = concepts[0].template, sites["wind_speed"][buildable(sites)].dropna()
+    if concepts[0].wind_height and speeds.empty:
+        return Distances(pd.DataFrame({"route_km": []}), {}, None)
+    speed = round(float(speeds.median()), 2) if len(speeds) else None
+    assumed = {"wind_mw": template.wind_mw, "wind_speed": speed}
+    moved = pd.DataFrame({"route_km": DISTANCES_KM} | assumed).assign(
+        foundation_extra=0.0, salt=False, landing_salt=False, tie_in_km=np.nan, reused_km=np.nan
+    )
+    table, named = moved[["route_km"]].copy(), {concept.name: concept for concept in concepts}
+    designs = {name: _designs(spec, concept, moved) for name, concept in named.items()}
+    for name, found in designs.items():
+        table[f"npv_{name}"], table[f"lcoh_{name}"] = found["npv"], found["lcoh"]
+    overtakes = None
+    if "onshore" in named and "offshore" in named:
+        overtakes = _last_crossing(table["lcoh_onshore"] - table["lcoh_offshore"])
+    return Distances(table, assumed | {"depth": template.depth}, overtakes)
+
+
+def _last_crossing(lead: pd.Series) -> float | None:
+    """The distance from which `lead` stays above 0, as far as it is known."""
+    km, lead = DISTANCES_KM[lead.notna()], lead.dropna()
+    if lead.empty or lead.iloc[-1] <= 0:
+        return None
+    if not (behind := np.flatnonzero(lead <= 0)).size:
+        return 0.0
+    span = slice(behind[-1], behind[-1] + 2)
+    return float(np.interp(0, lead.iloc[span], km[span]))

@@ -1,0 +1,263 @@
+"""The ways to bring a wind farm's energy ashore, each as a hub made from the template."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from pypsa_hub.siting.template import Template
+from pypsa_hub.spec.series import Series
+
+# Without a least size, a hybrid could drop a part and turn into one of the other concepts.
+LEAST_SHARE = 0.1
+# Of the screen's flow. Ruling out much narrower bores spares the hourly solve its branching.
+NARROWEST = 0.75
+REUSED = "existing pipeline"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`electrolysis` is where it happens: `sea`, `shore` or nowhere."""
+
+    cable: bool
+    electrolysis: str | None
+    trades: bool = False
+    """Whether it sells, and may buy, on the power market."""
+    on_platform: bool = True
+
+    @property
+    def piped(self) -> bool:
+        return self.electrolysis == "sea"
+
+
+LAYOUTS = {
+    "electricity": Layout(cable=True, electrolysis=None, trades=True),
+    "onshore": Layout(cable=True, electrolysis="shore"),
+    "offshore": Layout(cable=False, electrolysis="sea"),
+    "in-turbine": Layout(cable=False, electrolysis="sea", on_platform=False),
+    "hybrid": Layout(cable=True, electrolysis="sea", trades=True),
+    "onshore-hybrid": Layout(cable=True, electrolysis="shore", trades=True),
+}
+USUAL = tuple(LAYOUTS)[:5]
+
+
+@dataclass(frozen=True)
+class Concept:
+    """One layout of one template. `reused` is the existing pipeline's catalogue entry."""
+
+    name: str
+    template: Template
+    reused: str = ""
+    wind_height: float | None = None
+    """Where a wind layer is given, the height at which its speeds hold."""
+
+    @property
+    def layout(self) -> Layout:
+        return LAYOUTS[self.name]
+
+    def lacks(self) -> list[str]:
+        """What the template would need for this concept."""
+        layout, roles = self.layout, self.template.roles
+        needs = {
+            "a cable": layout.cable and "cable" not in roles,
+            "a power market": layout.trades and "power" not in roles,
+            "an electrolyser": layout.electrolysis and "electrolyser" not in roles,
+            "a pipeline": layout.piped and "pipeline" not in roles,
+            "a buyer of hydrogen": layout.electrolysis and not {"spot", "contract"} & roles.keys(),
+        }
+        return [what for what, is_missing in needs.items() if is_missing]
+
+    def shares(self, name: str) -> tuple[float, float]:
+        """The range of a cable's or an electrolyser's capacity, as shares of the wind's."""
+        low, high = (size / self.template.wind_mw for size in self.template.spec.assets[name].size)
+        high = max(low, min(high, 1.0))
+        return max(low, min(LEAST_SHARE, high)), high
+
+    def most_flow(self) -> float:
+        """The most hydrogen that the compressor and the pipe may take, per MW of wind."""
+        roles = ["compressor", *["pipeline"] * self.layout.piped]
+        limits = [asset.size[1] for asset in map(self.template.asset, roles) if asset]
+        return min(limits, default=math.inf) / self.template.wind_mw
+
+    def pressures(self) -> list[float | None]:
+        """The compressor's outlet pressures to choose from. None leaves the template's.
+
+        A pipe is run at the template's pressure or less. On shore, the gas is raised only to
+        what the pipe would have delivered.
+        """
+        pipe, compressor = self.template.asset("pipeline"), self.template.asset("compressor")
+        stores = [self.template.asset(role) for role in ("cavern", "tank")]
+        is_free = not any(store and store.pressures[1] for store in stores)
+        if not (
+            is_free and pipe and pipe.inlet_pressure and compressor and compressor.outlet_pressure
+        ):
+            return [None]
+        shares = (1.0, 0.5, 0.25, 0.125) if self.layout.piped else (0.0,)
+        drop = pipe.inlet_pressure - pipe.outlet_pressure
+        levels = (max(pipe.outlet_pressure + s * drop, compressor.inlet_pressure) for s in shares)
+        return list(dict.fromkeys(levels))
+
+    def carried(self, platform: str, cable: str | None) -> list[str]:
+        """Those of the platform's loads that this concept has at sea."""
+        layout, roles = self.layout, self.template.roles
+        at_sea = [*roles["wind"], cable]
+        if layout.piped:
+            at_sea += [*roles.get("compressor", ()), *roles["pipeline"]]
+            at_sea += roles["electrolyser"] if layout.on_platform else []
+        carries = self.template.spec.assets[platform].carries  # type: ignore[attr-defined]
+        return [name for name in carries if name in at_sea]
+
+    def store(self, salt_at_sea: bool, salt_ashore: bool) -> tuple[str, str] | None:
+        """The store's role and place: a cavern where there is salt, or else any tank."""
+        cavern, place = self.template.asset("cavern"), self.layout.electrolysis
+        if place is None:
+            return None
+        if cavern and salt_at_sea and self.layout.piped:
+            return "cavern", "sea"
+        if cavern and salt_ashore and (self.layout.cable or not cavern.compressor):
+            return "cavern", "shore"
+        return ("tank", place) if "tank" in self.template.roles else None
+
+    def hub(self, site: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+        """The hub file for one row of the screen. `prefix` goes before every name."""
+        return _SiteHub(self, site, prefix).content()
+
+
+class _SiteHub:
+    def __init__(self, concept: Concept, site: Mapping[str, Any], prefix: str) -> None:
+        self.concept, self.site, self.prefix = concept, site, prefix
+        self.template, self.layout = concept.template, concept.layout
+        self.scale = site["wind_mw"] / self.template.wind_mw
+        self.assets: dict[str, dict[str, Any]] = {}
+        self.places: dict[str, dict[str, float]] = {}
+
+    def content(self) -> dict[str, Any]:
+        self._add_wind()
+        cable = self.site["cable"] if self.layout.cable else None
+        if cable:
+            self._join(cable, "sea", "shore", length=f"{self.site['route_km']:.3f} km")
+            self._size_by_shares(cable)
+        if self.layout.trades:
+            self._add(self.template.name("power"), at="shore")
+        if self.layout.electrolysis:
+            self._add_hydrogen(self.layout.electrolysis)
+        for name in self.template.roles.get("platform", ()):
+            if carried := self.concept.carried(name, cable):
+                costs = self.template.spec.assets[name].carries  # type: ignore[attr-defined]
+                self._add(name, at="sea")["carries"] = {self.prefix + c: costs[c] for c in carried}
+        written = self.template.context.document.data
+        shared = {key: written[key] for key in ("time", "finance", "catalogue") if key in written}
+        return {
+            "name": f"{self.site['site']}, {self.concept.name}",
+            **self.template.anchored(shared),
+            "places": self.places,
+            "assets": {self.prefix + name: keys for name, keys in self.assets.items()},
+        }
+
+    def _place(self, role: str) -> str:
+        ashore = role in ("shore", "grid")
+        lon, lat = (self.site[f"landing_{key}" if ashore else key] for key in ("lon", "lat"))
+        at = {"lon": round(float(lon), 5), "lat": round(float(lat), 5)}
+        depth = {"depth": round(float(self.site["depth"]), 1)} if role == "sea" else {}
+        self.places[self.prefix + role] = at | depth
+        return self.prefix + role
+
+    def _add(self, name: str, **places: str) -> dict[str, Any]:
+        """A copy of the template's asset at these places, in proportion to the wind farm."""
+        asset, keys = self.template.spec.assets[name], self.template.keys(name)
+        keys |= {key: self._place(role) for key, role in places.items()}
+        if self.scale != 1:
+            if "capacity" in asset.model_fields_set:
+                keys["capacity"] = _capacity(*(self.scale * size for size in asset.capacity.size))
+            for key in ("sell", "buy"):
+                if 0 < (limit := getattr(asset, key, 0)) < math.inf:
+                    keys[key] = float(self.scale * limit)
+            if (rate := getattr(asset, "rate", None)) is not None and rate.values.any():
+                keys["rate"] = _with_mean(keys["rate"], rate, self.scale * rate.values.mean())
+        self.assets[name] = keys
+        return keys
+
+    def _join(self, name: str, start: str, end: str, **changes: Any) -> dict[str, Any]:
+        keys = self._add(name, **{"from": start, "to": end})
+        keys |= changes
+        return keys
+
+    def _size_by_shares(self, name: str) -> None:
+        sizes = (share * self.site["wind_mw"] for share in self.concept.shares(name))
+        self.assets[name]["capacity"] = _capacity(*sizes)
+
+    def _add_wind(self) -> None:
+        wind, keys = self.template.asset("wind"), self._add(self.template.name("wind"), at="sea")
+        keys["capacity"] = float(self.site["wind_mw"])
+        keys["capex"] = f"{self.site['wind_capex'] / 1000:.4f} EUR/kW"
+        if self.concept.wind_height is not None:
+            keys["speed"] = _with_mean(keys["speed"], wind.speed, self.site["wind_speed"])
+            keys["height"] = self.concept.wind_height
+
+    def _add_hydrogen(self, made_at: str) -> None:
+        template, site = self.template, self.site
+        self._add(template.name("electrolyser"), at=made_at)
+        self._size_by_shares(template.name("electrolyser"))
+        pressure = None if pd.isna(site["pressure"]) else float(site["pressure"])
+        raised = made_at
+        if "compressor" in template.roles:
+            raised = "outlet" if self.layout.piped else "grid"
+            keys = self._join(template.name("compressor"), made_at, raised)
+            keys.pop("powered_at", None)
+            keys |= {"outlet_pressure": pressure} if pressure else {}
+        sold_at = "shore" if self.layout.piped else raised
+        if self.layout.piped:
+            self._add_pipes(raised, pressure)
+        for role in filter(template.roles.__contains__, ("spot", "contract")):
+            self._add(template.name(role), at=sold_at)
+        if store := self.concept.store(site["salt"], site["salt_ashore"]):
+            self._add_store(*store, {"sea": (made_at, raised), "shore": (sold_at, sold_at)})
+
+    def _add_pipes(self, start: str, pressure: float | None) -> None:
+        reuses = pd.notna(self.site.get("reused_km"))
+        length = self.site["tie_in_km" if reuses else "route_km"]
+        end = "tie-in" if reuses else "shore"
+        keys = self._join(self.template.name("pipeline"), start, end, one_way=True)
+        keys["length"] = f"{max(length, 0.001):.3f} km"
+        keys |= {"inlet_pressure": pressure} if pressure else {}
+        pipe = self.template.asset("pipeline")
+        if pipe.diameters or pipe.sizes:
+            low, high = (self.scale * size for size in pipe.capacity.size)
+            keys["capacity"] = _capacity(max(low, NARROWEST * self.site["flow_mw"]), high)
+        if reuses:
+            self.assets[REUSED] = {
+                "type": "pipeline",
+                "from": self._place(end),
+                "to": self._place("shore"),
+                "technology": self.concept.reused,
+                "length": f"{self.site['reused_km']:.3f} km",
+                "one_way": True,
+            }
+
+    def _add_store(self, role: str, side: str, ends: dict[str, tuple[str, str]]) -> None:
+        """It stays before the compressor, or after it, as in the template."""
+        is_before = self.template.asset(role).at == self.template.asset("electrolyser").at
+        keys = self._add(self.template.name(role), at=ends[side][not is_before])
+        if isinstance(keys.get("compressor"), dict):
+            keys["compressor"]["powered_at"] = self._place(side)
+
+
+def _capacity(low: float, high: float) -> Any:
+    if low == high:
+        return float(low)
+    return {"min": float(low)} | ({"max": float(high)} if math.isfinite(high) else {})
+
+
+def _with_mean(written: Any, series: Series, mean: float) -> Any:
+    """A series as it was written, scaled to this mean."""
+    if isinstance(written, dict):
+        return written | {"scale_to_mean": float(mean)}
+    if series.source:
+        return {"file": written, "scale_to_mean": float(mean)}
+    if (series.values == series.values[0]).all():
+        return float(mean)
+    return (series.values * mean / series.values.mean()).tolist()

@@ -1,0 +1,202 @@
+"""The interactive map. It is drawn from the result's own shapes, so it needs no tiles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pypsa_hub.report import style
+from pypsa_hub.report.figure import Figure, Trace, figure
+from pypsa_hub.report.style import label, number
+from pypsa_hub.siting import scene as looks
+from pypsa_hub.siting.plane import polygons
+from pypsa_hub.siting.scene import Scene, colour_range
+
+_MOST_DESCRIBED = 30_000  # beyond this many cells, their hover texts would outweigh the page
+_MOST_ROUTES = 400
+# Column, menu entry, unit, divisor, and whether high values are the bad ones.
+_SURFACES = (
+    ("lcoh", "Cheapest hydrogen", "LCOH<br>EUR/kg", 1.0, True),
+    ("npv", "Net present value", "NPV<br>M EUR", 1e6, False),
+    ("depth", "Depth", "Depth<br>m", 1.0, True),
+    ("wind_speed", "Mean wind speed", "Wind<br>m/s", 1.0, False),
+    ("route_km", "Route length", "Route<br>km", 1.0, True),
+)
+_BAR = {"len": 0.45, "thickness": 14, "x": 1.01, "y": 0, "yanchor": "bottom"}
+
+
+def map_figure(scene: Scene) -> Figure:
+    surfaces = dict(_surfaces(scene)) if len(scene.cells) else {}
+    traces = [trace | {"visible": i == 0} for i, trace in enumerate(surfaces.values())]
+    buttons = [
+        {
+            "label": name,
+            "method": "restyle",
+            "args": [
+                {"visible": [name == other for other in surfaces]},
+                list(range(len(surfaces))),
+            ],
+        }
+        for name in surfaces
+    ]
+    west, south, east, north = scene.view
+    (across, lons), (up, lats) = scene.ticks()
+    plain = {"showgrid": False, "zeroline": False, "constrain": "domain"}
+    note = {"text": label(scene.synthetic_note).replace(". ", ".<br>"), "showarrow": False}
+    note |= {"xref": "x domain", "yref": "y domain", "x": 0, "y": 1, "align": "left"}
+    return figure(
+        [*traces, *_context(scene), *_places(scene)],
+        height=860,
+        xaxis=plain | {"range": [west, east], "tickvals": across, "ticktext": lons},
+        yaxis=plain
+        | {"range": [south, north], "tickvals": up, "ticktext": lats, "scaleanchor": "x"},
+        plot_bgcolor=looks.SEA,
+        hovermode="closest",
+        hoverdistance=6,
+        legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"},
+        updatemenus=[
+            {"buttons": buttons, "x": 0, "xanchor": "left", "y": 1.01, "yanchor": "bottom"}
+        ]
+        * bool(buttons),
+        annotations=[note | {"bgcolor": "rgba(255,255,255,0.85)"}] * bool(scene.synthetic_note),
+    )
+
+
+def _surfaces(scene: Scene) -> Iterator[tuple[str, Trace]]:
+    def heatmap(values: Any, **keys: Any) -> Trace:
+        x, y, z = scene.surface(np.asarray(values, float))
+        return {"type": "heatmap", "x": x, "y": y, "z": z, "hoverinfo": "skip", **keys}
+
+    for column, name, unit, divisor, high_is_bad in _SURFACES:
+        if (values := scene.cells[column].astype(float) / divisor).notna().any():
+            low, high = colour_range(values, high_is_bad=high_is_bad)
+            look = {"colorscale": style.SEQUENTIAL, "reversescale": high_is_bad}
+            bar = _BAR | {"title": {"text": unit}}
+            shown = scene.named(column.removesuffix("_speed"), name)
+            yield shown, heatmap(values, zmin=low, zmax=high, colorbar=bar, **look)
+        if column == "npv" and values.notna().any():
+            names = list(scene.summary["concepts"])
+            steps = [
+                [(i + end) / len(names), looks.CONCEPT_COLOURS[concept]]
+                for i, concept in enumerate(names)
+                for end in (0, 1)
+            ]
+            bar = _BAR | {"tickvals": list(range(len(names))), "ticktext": names}
+            numbers = scene.cells["concept"].map({concept: i for i, concept in enumerate(names)})
+            scale = {"zmin": -0.5, "zmax": len(names) - 0.5, "colorscale": steps}
+            yield "Best concept", heatmap(numbers, colorbar=bar, **scale)
+
+
+def _without_holes(shape: Any) -> Iterator[Any]:
+    """Plotly fills holes too, so a polygon is cut through each of its own."""
+    for polygon in polygons(shape):
+        if not polygon.interiors:
+            yield polygon
+            continue
+        west, south, east, north = polygon.bounds
+        cuts = sorted({shapely.Polygon(hole).centroid.x for hole in polygon.interiors})
+        slabs = shapely.box([west, *cuts], south, [*cuts, east], north)
+        yield from polygons(shapely.intersection(polygon, slabs))
+
+
+def _line(shapes: Any, name: str, **keys: Any) -> Trace:
+    gap = np.full((1, 2), np.nan)
+    pieces = [piece for shape in shapes for piece in (shapely.get_coordinates(shape), gap)]
+    x, y = np.vstack([gap, *pieces]).T
+    trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip"}
+    return trace | {"name": label(name), "legendgroup": label(name), **keys}
+
+
+def _area(shape: Any, name: str, fill: str, edge: str, **keys: Any) -> list[Trace]:
+    filled = [polygon.exterior for polygon in _without_holes(shape)]
+    outline = {"line": {"color": edge, "width": 0.7}, "showlegend": False}
+    return [
+        _line(filled, name, fill="toself", fillcolor=fill, line={"width": 0}, **keys),
+        _line(shapely.get_rings(polygons(shape)), name, **(keys | outline)),
+    ]
+
+
+def _context(scene: Scene) -> Iterator[Trace]:
+    if len(unknown := scene.cells[scene.cells["excluded"].str.contains(r"no \w+ data")]):
+        half, xy = scene.summary["cell_km"] / 2, unknown[["x", "y"]].to_numpy()
+        squares = shapely.union_all(shapely.box(*(xy - 1.01 * half).T, *(xy + 1.01 * half).T))
+        yield from _area(squares, "no data", style.translucent(looks.NO_DATA, 0.7), looks.NO_DATA)
+    for name, shape, colour in scene.exclusions():
+        yield from _area(shape, name, style.translucent(colour, 0.35), colour)
+    yield from _area(scene.land, "land", looks.LAND, looks.COAST, showlegend=False)
+    if not scene.salt.is_empty:
+        fill = style.translucent(style.BLUE, 0.25)
+        yield from _area(
+            scene.salt, scene.named("salt", "salt"), fill, style.BLUE, visible="legendonly"
+        )
+    if len(pipes := shapely.get_parts(shapely.simplify(scene.shapes("pipelines"), 0.3))):
+        name = scene.named("pipelines", "existing pipelines")
+        yield _line(pipes, name, line={"color": style.INK, "width": 1, "dash": "dot"})
+    if count := len(scene.result.layers.get("routes", ())):
+        every = -(-count // _MOST_ROUTES)
+        sample = shapely.simplify(scene.shapes("routes", slice(None, None, every)), 0.05)
+        name = "all routes" if every == 1 else f"one route in {every}"
+        yield _line(sample, name, line={"color": style.INK, "width": 0.4}, visible="legendonly")
+    for kind, lines in scene.routes().items():
+        look = {"color": looks.ROUTE_COLOURS[kind], "width": 3.5 if kind == "cable" else 2}
+        yield _line(lines, f"{kind} route", line=look)
+
+
+def _markers(table: pd.DataFrame, name: str, texts: Any, marker: Any, **keys: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "markers+text" if "text" in keys else "markers",
+        "name": name,
+        "x": table["x"].to_numpy(float),
+        "y": table["y"].to_numpy(float),
+        "hovertext": list(texts),
+        "hoverinfo": "text",
+        "hoverlabel": {"bgcolor": "white", "align": "left"},
+        "textposition": "top center",
+        "textfont": {"shadow": "auto"},
+        "marker": {"color": "white", "line": {"color": style.INK, "width": 1}} | marker,
+        **keys,
+    }
+
+
+def _places(scene: Scene) -> Iterator[Trace]:
+    if 0 < len(cells := scene.cells) <= _MOST_DESCRIBED:
+        # One unseen surface carries the descriptions for all the others.
+        x, y, z = scene.surface(np.zeros(len(cells)))
+        texts = scene.surface(np.array([_describe(site) for site in cells.itertuples()], object))[2]
+        hover = {"hovertext": texts, "hoverinfo": "text", "hoverongaps": False}
+        hover["hoverlabel"] = {"bgcolor": "white", "align": "left"}
+        yield {"type": "heatmap", "x": x, "y": y, "z": z, "opacity": 0, "showscale": False, **hover}
+    names = map(label, scene.landings["landing"])
+    yield _markers(scene.landings, "landing point", names, {"symbol": "square", "size": 7})
+    if len(own := scene.own):
+        shown = {"text": list(map(label, own["site"]))} if len(own) <= looks.MOST_NAMED else {}
+        marker: dict[str, Any] = {"size": 11}
+        if cells.empty:
+            is_lcoh = scene.cost == "lcoh"
+            marker |= {"color": own[scene.cost].to_numpy(float) / (1 if is_lcoh else 1e6)}
+            marker |= {"colorscale": style.SEQUENTIAL, "reversescale": is_lcoh}
+            marker |= {"colorbar": _BAR | {"title": {"text": _SURFACES[not is_lcoh][2]}}}
+        yield _markers(own, "your sites", map(_describe, own.itertuples()), marker, **shown)
+    if len(chosen := scene.chosen):
+        ranks = [str(i + 1) for i in range(len(chosen))]
+        star = {"symbol": "star", "size": 17}
+        yield _markers(chosen, "chosen site", map(_describe, chosen.itertuples()), star, text=ranks)
+
+
+def _describe(site: Any) -> str:
+    country = "" if pd.isna(site.country) else f", {site.country}"
+    lines = [f"{site.lon:.2f}° E, {site.lat:.2f}° N{country}, {number(site.depth, 0)} m deep"]
+    if site.excluded:
+        lines.append(f"Excluded: {site.excluded}")
+    else:
+        lines.append(f"{number(site.wind_mw, 0)} MW of wind, {site.foundation}")
+        lines.append(f"{number(site.route_km, 0)} km to {site.landing}")
+        lines.append(f"Best: {site.concept}, NPV {style.money(site.npv)}")
+        if pd.notna(site.lcoh):
+            lines.append(f"Cheapest hydrogen: {site.lcoh_concept}, {site.lcoh:.2f} EUR/kg")
+    return "<br>".join([f"<b>{label(site.site)}</b>", *map(label, lines)])

@@ -1,0 +1,158 @@
+"""The map as a picture: the cost of hydrogen beside the best concept."""
+
+from __future__ import annotations
+
+import textwrap
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from pypsa_hub.report import style
+from pypsa_hub.siting import scene as looks
+from pypsa_hub.siting.plane import polygons
+from pypsa_hub.siting.result import SitingResult
+from pypsa_hub.siting.scene import Scene, colour_range
+
+_HALO = [withStroke(linewidth=2.2, foreground="white")]
+_HATCHES = ("////", "xxxx", "\\\\\\\\", "....")
+
+
+def save_map(result: SitingResult, path: Any) -> None:
+    # Users' names are text, never formulas, and may hold letters that the font lacks.
+    look = {"text.parse_math": False, "hatch.linewidth": 0.5, "font.size": 9}
+    with mpl.rc_context(look), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        _figure(Scene(result)).savefig(path, dpi=130)
+
+
+def _figure(scene: Scene) -> Figure:
+    west, south, east, north = scene.view
+    figure = Figure((14, 2.0 + 6.2 * (north - south) / (east - west)), layout="constrained")
+    cost, concept = figure.subplots(1, 2)
+    _cost(scene, cost)
+    handles = _concepts(scene, concept)
+    _context(scene, cost)
+    handles += _context(scene, concept)
+    figure.legend(handles=handles, loc="outside lower center", ncols=6, frameon=False)
+    title = [scene.summary["name"], *textwrap.wrap(scene.synthetic_note, 150)]
+    figure.suptitle("\n".join(title), fontsize=12, color=style.INK)
+    return figure
+
+
+def _paint(scene: Scene, axes: Any, values: Any, **colours: Any) -> Any:
+    """The cells as a surface, and the user's own sites as dots of the same colours."""
+    if len(scene.cells):
+        axes.pcolormesh(*scene.surface(values[scene.cells.index].to_numpy(float)), **colours)
+    own = scene.own.assign(value=values)
+    dots = {"s": 45, "edgecolors": style.INK, "linewidths": 0.8, "zorder": 7}
+    axes.scatter(*own[own["value"].isna()][["x", "y"]].to_numpy().T, c="white", **dots)
+    return axes.scatter(own["x"], own["y"], c=own["value"].astype(float), **colours, **dots)
+
+
+def _cost(scene: Scene, axes: Any) -> None:
+    is_lcoh = scene.cost == "lcoh"
+    axes.set_title("Cheapest hydrogen" if is_lcoh else "Net present value")
+    values = scene.sites[scene.cost].astype(float) / (1 if is_lcoh else 1e6)
+    if values.isna().all():
+        _paint(scene, axes, values)
+        return
+    scale = Normalize(*colour_range(values, high_is_bad=is_lcoh))
+    shown = _paint(scene, axes, values, cmap="viridis_r" if is_lcoh else "viridis", norm=scale)
+    label, extend = ("LCOH, EUR/kg", "max") if is_lcoh else ("NPV, M EUR", "min")
+    axes.figure.colorbar(shown, ax=axes, label=label, extend=extend, shrink=0.6, pad=0.015)
+
+
+def _concepts(scene: Scene, axes: Any) -> list[Any]:
+    names = list(scene.summary["concepts"])
+    colours = [looks.CONCEPT_COLOURS[name] for name in names]
+    numbers = scene.sites["concept"].map({name: i for i, name in enumerate(names)}).astype(float)
+    scale = Normalize(-0.5, len(names) - 0.5)
+    _paint(scene, axes, numbers, cmap=ListedColormap(colours), norm=scale)
+    axes.set_title(f"Best concept, by {scene.summary['rank'].upper()}")
+    wins = scene.summary["concepts"]
+    labels = [f"{name} ({wins[name]:,} sites)" for name in names]
+    return [Patch(color=colour, label=label) for colour, label in zip(colours, labels, strict=True)]
+
+
+def _patch(axes: Any, shape: Any, **keys: Any) -> PathPatch:
+    rings = shapely.get_rings(shapely.orient_polygons(polygons(shape)))
+    paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
+    patch = PathPatch(Path.make_compound_path(*paths), **keys)
+    axes.add_artist(patch)
+    return patch
+
+
+def _lines(axes: Any, lines: Any, **keys: Any) -> LineCollection:
+    parts = [shapely.get_coordinates(part) for part in shapely.get_parts(lines)]
+    return axes.add_collection(LineCollection(parts, **keys), autolim=False)
+
+
+def _context(scene: Scene, axes: Any) -> list[Any]:
+    """Everything but the surface. Returns what goes in the legend."""
+    handles: list[Any] = []
+    unknown = scene.cells["excluded"].str.contains(r"no \w+ data")
+    if unknown.any():
+        grey = ListedColormap([looks.NO_DATA])
+        axes.pcolormesh(*scene.surface(np.where(unknown, 1.0, np.nan)), cmap=grey)
+        handles.append(Patch(color=looks.NO_DATA, label="no data"))
+    for i, (name, shape, colour) in enumerate(scene.exclusions()):
+        is_strip = colour == style.GREY
+        look = {"hatch": None if is_strip else _HATCHES[i % len(_HATCHES)], "linewidth": 0.5}
+        look |= {"facecolor": (1, 1, 1, 0.75), "edgecolor": colour, "zorder": 3 - is_strip}
+        handles.append(_patch(axes, shape, label=f"excluded: {name}", **look))
+    _patch(axes, scene.land, facecolor=looks.LAND, edgecolor=looks.COAST, linewidth=0.4, zorder=4)
+    if not scene.salt.is_empty:
+        look = {"fill": False, "edgecolor": style.BLUE, "linewidth": 0.5, "linestyle": "--"}
+        handles.append(
+            _patch(axes, scene.salt, label=scene.named("salt", "salt"), zorder=4, **look)
+        )
+    if len(pipes := scene.shapes("pipelines")):
+        name = scene.named("pipelines", "existing pipelines")
+        handles.append(
+            _lines(axes, pipes, color=style.INK, linewidth=0.7, ls=":", label=name, zorder=5)
+        )
+    for kind, lines in scene.routes().items():
+        look = {"color": looks.ROUTE_COLOURS[kind], "linewidth": 2.2 if kind == "cable" else 1.2}
+        handles.append(_lines(axes, lines, label=f"{kind} route", zorder=6, **look))
+    handles += _places(scene, axes)
+    (across, lons), (up, lats) = scene.ticks()
+    axes.set_xticks(across, lons)
+    axes.set_yticks(up, lats)
+    west, south, east, north = scene.view
+    axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", facecolor=looks.SEA)
+    return handles
+
+
+def _places(scene: Scene, axes: Any) -> list[Any]:
+    landings, chosen = scene.landings, scene.chosen
+    marks = {"edgecolors": style.INK, "linewidths": 0.7, "zorder": 8}
+    handles = [
+        axes.scatter(landings["x"], landings["y"], 18, "white", "s", label="landing point", **marks)
+    ]
+    if len(chosen):
+        handles.append(
+            axes.scatter(chosen["x"], chosen["y"], 170, "white", "*", label="chosen site", **marks)
+        )
+    used = landings[landings["landing"].isin(chosen["landing"])]
+    names = [
+        used.assign(text=used["landing"], dx=5, dy=-9),
+        chosen.assign(text=[str(i + 1) for i in range(len(chosen))], dx=-11, dy=5),
+    ]
+    if len(scene.own) <= looks.MOST_NAMED:
+        names.append(scene.own.assign(text=scene.own["site"], dx=6, dy=4))
+    text = {"textcoords": "offset points", "fontsize": 8, "path_effects": _HALO, "zorder": 9}
+    for table in names:
+        for row in table.itertuples():
+            axes.annotate(row.text[:40], (row.x, row.y), (row.dx, row.dy), **text).set_in_layout(
+                False
+            )
+    return handles

@@ -1,0 +1,142 @@
+"""A loaded site file, and the steps from its layers to the chosen sites."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pypsa_hub.errors import HubWarning, InputError, Problem, suggest
+from pypsa_hub.hubfile import technology_of
+from pypsa_hub.siting import hourly
+from pypsa_hub.siting.comparison import by_distance, compare, prepare
+from pypsa_hub.siting.concepts import USUAL, Concept
+from pypsa_hub.siting.equipment import reuse_cost
+from pypsa_hub.siting.findings import gather
+from pypsa_hub.siting.result import SitingResult
+from pypsa_hub.siting.spec import SiteFile
+from pypsa_hub.siting.survey import survey
+from pypsa_hub.siting.template import Template
+from pypsa_hub.spec.document import Document, read_document
+from pypsa_hub.spec.section import Invalid, validate
+
+_OF_THE_TEMPLATE = ("assets", "time", "finance", "places", "catalogue")
+
+
+def load_siting(
+    source: str | Path | Mapping[str, Any], set: Mapping[str, Any] | None = None
+) -> Siting:
+    """Read and validate a site file, or a mapping of the same shape, and its template.
+
+    `set` replaces values as `--set` does. Paths that start with `assets`, `time`, `finance`,
+    `places` or `catalogue` go to the template.
+    """
+    settings = dict(set or {})
+    of_hub = {k: settings.pop(k) for k in list(settings) if k.split(".")[0] in _OF_THE_TEMPLATE}
+    document = read_document(source)
+    if "assets" in document.data:
+        remedy = "Name it with `hub:` in a site file; scenarios/north-sea-siting.yaml is one."
+        raise InputError(document.problem([], "this is a hub file, not a site file", remedy))
+    document = document.with_values(settings)
+    spec = validate(SiteFile, document)
+    return Siting(spec, tuple(_concepts(spec, document, of_hub)))
+
+
+def _concepts(spec: SiteFile, document: Document, settings: dict[str, Any]) -> list[Concept]:
+    written = read_document(spec.hub)
+    template = Template.read(written.with_values(settings))
+    height = spec.layers.wind.height if spec.layers.wind else None
+    concepts, problems = [], list(_misfits(spec, document, template))
+    for name, changes in (spec.concepts or {name: {} for name in USUAL}).items():
+        # What the user sets for this run wins over what the file sets for a concept.
+        own = (
+            Template.read(written.with_values(changes).with_values(settings))
+            if changes
+            else template
+        )
+        concept = Concept(name, own, spec.routes.reuse, height)
+        if not (lacks := concept.lacks()):
+            concepts.append(concept)
+        elif spec.concepts:
+            cause = f"the template lacks {' and '.join(lacks)} for this concept"
+            problems.append(
+                document.problem(["concepts", name], cause, "Add it, or drop the concept.")
+            )
+    if not (concepts or problems):
+        remedy = "It needs a cable and a power market, or an electrolyser, a pipeline and a buyer."
+        problems.append(document.problem(["hub"], "no concept can be made from it", remedy))
+    if problems:
+        raise InputError(*problems)
+    return concepts
+
+
+def _misfits(spec: SiteFile, document: Document, template: Template) -> Iterator[Problem]:
+    """What the site file asks that its template cannot give."""
+    wind, cables = template.asset("wind"), template.roles.get("cable", [])
+    if spec.layers.wind and (wind.speed is None or wind.turbine.power_curve().hub_height is None):
+        cause = "a mean speed needs a wind farm with `speed`, and a `turbine` with a hub height"
+        yield document.problem(["layers", "wind"], cause, "Give the template those, or remove it.")
+    elif spec.layers.wind and not wind.speed.values.mean() > 0:
+        yield document.problem(["hub"], "the template's wind never blows", "Check its `speed`.")
+    for name in spec.routes.reach.keys() - set(cables):
+        cause = f"the template has no cable '{name}'"
+        yield document.problem(["routes", "reach", name], cause, suggest(name, cables))
+    try:
+        technology_of({"type": "pipeline", "technology": spec.routes.reuse}, template.context)
+    except Invalid as error:
+        yield document.problem(["routes", "reuse"], error.cause, error.remedy)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Siting:
+    """A validated site file with its template."""
+
+    _spec: SiteFile
+    _concepts: tuple[Concept, ...]
+
+    def run(
+        self,
+        *,
+        gap: float = 0.002,
+        time_limit: float | None = None,
+        solver: str = "auto",
+        progress: Callable[[str], None] | None = None,
+    ) -> SitingResult:
+        """Screen every site, then solve the chosen ones hour by hour with these options."""
+        spec, concepts, say = self._spec, self._concepts, progress or (lambda _: None)
+        seconds: dict[str, float] = {}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", HubWarning)
+            with _timed(seconds, "survey"):
+                say("Reading the layers and finding routes")
+                piped = [c for c in concepts if c.layout.piped and spec.layers.pipelines]
+                found = survey(spec, reuse_cost(piped[0]) if piped else None)
+                sites = prepare(spec, found, concepts[0].template)
+            with _timed(seconds, "screen"):
+                say(f"Screening {len(sites):,} sites")
+                sites, designs = compare(spec, concepts, sites)
+                distances = by_distance(spec, concepts, sites)
+            with _timed(seconds, "hourly"):
+                options = {"gap": gap, "time_limit": time_limit, "solver": solver}
+                chosen = hourly.solve_best(spec, concepts, sites, designs, options, say)
+        notes = [str(w.message) for w in caught if issubclass(w.category, HubWarning)]
+        notes = list(dict.fromkeys([*concepts[0].template.context.notes, *notes]))
+        for note in notes:
+            warnings.warn(note, HubWarning, stacklevel=2)
+        surveyed = replace(found, sites=sites)
+        extras = {"warnings": notes, "timings": seconds}
+        return gather(spec, concepts, surveyed, chosen, distances, extras)
+
+    def __repr__(self) -> str:
+        return f"<Siting '{self._spec.name}': {', '.join(c.name for c in self._concepts)}>"
+
+
+@contextmanager
+def _timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
+    start = time.perf_counter()
+    yield
+    seconds[stage] = round(time.perf_counter() - start, 3)
