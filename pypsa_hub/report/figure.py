@@ -10,12 +10,14 @@ from pypsa_hub.report import style
 Trace = dict[str, Any]
 Figure = dict[str, Any]
 
+_MOST_MARKED = 20
 _AXIS = {
     "automargin": True,
     "gridcolor": style.FAINT,
     "linecolor": style.FAINT,
     "zerolinecolor": style.GREY,
     "zerolinewidth": 1,
+    "ticklabelstandoff": 4,
     "exponentformat": "none",
     "separatethousands": True,
     "title": {"standoff": 10, "font": {"size": 13}},
@@ -43,6 +45,15 @@ def axis(title: str, **keys: Any) -> dict[str, Any]:
 def categories(title: str = "", **keys: Any) -> dict[str, Any]:
     """An axis of names, even where they look like numbers or dates."""
     return axis(title, type="category", showgrid=False, **keys)
+
+
+def series_of(kind: str, position: int, name: object, x: Any, y: Any) -> Trace:
+    """One of several sets of bars (`kind` is "bar") or lines ("scatter")."""
+    line = style.line(position)
+    trace = {"type": kind, "name": style.label(name), "x": x, "y": y}
+    if kind == "bar":
+        return trace | {"marker": {"color": line["color"]}}
+    return trace | {"line": line, "mode": "lines" if len(x) > _MOST_MARKED else "lines+markers"}
 
 
 def figure(traces: list[Trace], height: int = 340, **layout: Any) -> Figure:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 
 # Okabe and Ito's set, then some of Paul Tol's. Both are made for colour-blind readers.
@@ -39,6 +40,11 @@ def translucent(colour: str, opacity: float) -> str:
 def label(text: object) -> str:
     """A user's text for a figure, where plotly would read tags, templates and LaTeX in it."""
     return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def wrapped(text: object, letters: int) -> str:
+    """A label over several lines."""
+    return "<br>".join(map(label, textwrap.wrap(str(text), letters, break_long_words=False)))
 
 
 def number(value: float | None, digits: int | None = None) -> str:
@@ -94,3 +100,14 @@ def listed(items: Sequence[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def digits_for(values: Iterable[float]) -> int:
+    """The decimals that give a column of numbers about three figures."""
+    sizes = sorted(abs(value) for value in values if math.isfinite(value))
+    usual = max(sizes[len(sizes) // 2], sizes[-1] / 100) if sizes else 0.0
+    return len(number(usual).partition(".")[2])

@@ -17,7 +17,12 @@ from pypsa_hub.finance.ledger import Books
 from pypsa_hub.network.logs import quiet
 from pypsa_hub.network.records import HubRecord, hub_records
 from pypsa_hub.network.tables import Tables
+from pypsa_hub.report import notebook, page
+from pypsa_hub.report.plots import Plots
+from pypsa_hub.report.run import Run
+from pypsa_hub.report.run_page import run_page
 from pypsa_hub.result.folder import staged, write_csv, write_json
+from pypsa_hub.result.reported import reported
 from pypsa_hub.result.summary import Flows, summarise
 from pypsa_hub.solve.prices import NO_PRICES, restore_prices
 
@@ -123,6 +128,18 @@ class Result:
             else frames[0]
         )
 
+    @cached_property
+    def _reported(self) -> Run:
+        return reported(self._books, self.summary, self._asset_flows, self.cashflow)
+
+    @property
+    def plot(self) -> Plots:
+        """The report's figures, such as `result.plot.sankey()`."""
+        return Plots(self._reported)
+
+    def _page(self) -> str:
+        return run_page(self._reported)
+
     def save(self, folder: str | Path) -> None:
         """Write every result file. An earlier result there stays whole if this fails."""
         with staged(folder) as staging, quiet():
@@ -132,6 +149,10 @@ class Result:
                 write_csv(flat[["time", *flat.columns.drop("time")]], staging / f"{name}.csv")
             write_csv(self.cashflow, staging / "cashflow.csv")
             self.network.export_to_netcdf(staging / "network.nc")
+            (staging / page.FILE).write_text(self._page(), "utf-8")
+
+    def _repr_html_(self) -> str:
+        return notebook.result_html(self._reported)
 
     def __repr__(self) -> str:
         return f"<Result '{self._record.name}': {self.status}, NPV {self.npv / 1e6:,.1f} M EUR>"

@@ -1,0 +1,120 @@
+"""`init`."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pypsa_hub import shipped
+from pypsa_hub.cli import options
+from pypsa_hub.errors import InputError, Problem, suggest
+
+_FOLDERS = {"networks": shipped.NETWORKS, "scenarios": shipped.SCENARIOS}
+_COMMANDS = {"networks": "run", "scenarios": "study"}
+_FILE_NAME = re.compile(r"[\w./-]+\.[A-Za-z]\w*")
+_COMMENT = re.compile(r"(?m)(^|\s)#.*")
+
+
+def init(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Where to write. By default, here.")
+    ] = Path(),
+    source: Annotated[
+        str | None,
+        typer.Option("--from", metavar="NAME", help="Copy this shipped network or study instead."),
+    ] = None,
+    listing: Annotated[
+        bool, typer.Option("--list", help="List the shipped networks and studies.")
+    ] = False,
+) -> None:
+    """Write a commented hub.yaml that runs as it is. No file is ever overwritten."""
+    screen = options.console()
+    if listing:
+        _print_shipped()
+        return
+    original = shipped.NETWORKS / "example.yaml" if source is None else _named(source)
+    command = _COMMANDS[original.parent.name]
+    main = folder / ("hub.yaml" if command == "run" else "study.yaml")
+    for path in _write(_copies(original, main)):
+        screen.print(f"Wrote {path}")
+    words = [command, str(main), "--out", str(folder / "results")]
+    screen.print(f"Next: pypsa-hub {shlex.join(words)}")
+
+
+def _shipped() -> dict[str, Path]:
+    """By the shortest name that tells each from the others."""
+    files = [file for folder in _FOLDERS.values() for file in sorted(folder.glob("*.yaml"))]
+    stems = [file.stem for file in files]
+    return {f.stem if stems.count(f.stem) == 1 else f"{f.parent.name}/{f.stem}": f for f in files}
+
+
+def _named(source: str) -> Path:
+    files, name = _shipped(), source.replace("\\", "/").removesuffix(".yaml")
+    found = {key: f for key, f in files.items() if name in (f.stem, f"{f.parent.name}/{f.stem}")}
+    if len(found) == 1:
+        return next(iter(found.values()))
+    if found:
+        problem = Problem(f"'{name}' is both a network and a study", f"Give {' or '.join(found)}.")
+    else:
+        remedy = f"{suggest(name, files)} `pypsa-hub init --list` shows all."
+        problem = Problem(f"no network or study is called '{name}'", remedy, key="--from")
+    raise InputError(problem)
+
+
+def _print_shipped() -> None:
+    files, screen = _shipped(), options.console()
+    width = max(map(len, files))
+    for heading, folder in (("Networks", shipped.NETWORKS), ("Studies", shipped.SCENARIOS)):
+        screen.print(heading, style="bold")
+        for name, file in files.items():
+            if file.parent == folder:
+                title = re.search(r"(?m)^name: *(.*)", file.read_text("utf-8"))
+                screen.print(f"  {name:{width}}  {title[1].strip(chr(34)) if title else ''}")
+    screen.print("Copy one with: pypsa-hub init DIR --from NAME")
+
+
+def _copies(original: Path, main: Path) -> dict[Path, bytes]:
+    """The file, and every shipped file that it or they refer to, with the references put right."""
+    targets, waiting, contents = {original: main}, [original], {}
+    while waiting:
+        file = waiting.pop()
+        if file.suffix != ".yaml":
+            contents[targets[file]] = file.read_bytes()
+            continue
+        text = file.read_text("utf-8")
+        for name in dict.fromkeys(_FILE_NAME.findall(_COMMENT.sub("", text))):
+            other = (file.parent / name).resolve()
+            if not (other.is_file() and other.is_relative_to(shipped.ROOT)):
+                continue
+            if other not in targets:
+                targets[other] = main.parent / other.relative_to(shipped.ROOT)
+                waiting.append(other)
+            moved = Path(os.path.relpath(targets[other], targets[file].parent)).as_posix()
+            text = re.sub(rf"(?<![\w./-]){re.escape(name)}(?![\w./-])", moved, text)
+        contents[targets[file]] = text.encode()
+    return contents
+
+
+def _write(contents: dict[Path, bytes]) -> list[Path]:
+    """All of the files, or none if any is there already."""
+    if taken := [path for path in contents if os.path.lexists(path)]:
+        remedy = "Nothing was written. Choose another folder, or move this file."
+        raise InputError(*(Problem("this file exists", remedy, str(path)) for path in taken))
+    written: list[Path] = []
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                written.append(path)
+                file.write(content)
+    except OSError as error:
+        for path in written:
+            path.unlink()
+        cause = f"cannot write here: {error.strerror or error}"
+        raise InputError(Problem(cause, "Choose another folder.", str(error.filename))) from None
+    return written

@@ -1,0 +1,139 @@
+"""A solved hub as plain data, which is all that its figures are drawn from."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pypsa_hub.report import style
+
+HOST = "(host)"
+CARRIERS = ("electricity", "hydrogen")
+TRADERS = ("market", "demand", "delivery")
+TRANSPORTS = ("cable", "pipeline")
+SMALLEST = 1e-3  # MW or MWh; less is the solver's rounding
+_MOST_NAMED = 12  # assets in a chart, before those of one kind are drawn as one
+_COLOURS = {
+    "wind": style.BLUE,
+    "electrolyser": style.GREEN,
+    "battolyser": style.GREEN,
+    "electricity market": style.ORANGE,
+    "hydrogen market": style.PINK,
+    "hydrogen demand": style.PINK,
+    "delivery": style.PINK,
+    "battery": style.SKY,
+    "cavern": style.SKY,
+    "tank": style.SKY,
+    "fuel cell": style.RED,
+    "cable": style.RED,
+}
+
+
+class Span(NamedTuple):
+    """The steps of one investment period in one scenario."""
+
+    label: str
+    scenario: int
+    steps: np.ndarray
+
+    def of(self, values: np.ndarray) -> np.ndarray:
+        return values[self.scenario, self.steps]
+
+
+class Group(NamedTuple):
+    """Assets that are drawn as one."""
+
+    label: str
+    type: str
+    assets: list[str]
+    colour: str
+
+
+@dataclass(frozen=True)
+class Run:
+    """Series are on the axes (scenario, step)."""
+
+    summary: Mapping[str, Any]
+    cashflow: pd.DataFrame
+    flows: Mapping[str, Mapping[str, np.ndarray]]
+    """By asset, as in flows.csv; "" is the main flow."""
+    supply: Mapping[tuple[str, str], np.ndarray]
+    """By asset and carrier: the MW given to the hub, less those taken from it."""
+    prices: Mapping[tuple[str, str], np.ndarray]
+    """Shadow prices, by place and carrier."""
+    quotes: Mapping[tuple[str, str], np.ndarray]
+    """Markets' and contracts' prices, by place and carrier."""
+    times: pd.Index
+    hours: np.ndarray
+    """Each step's length."""
+    step_weights: np.ndarray
+    """The hours of its own period's year that each step stands for."""
+    weights: np.ndarray
+    """The hours of the project's mean year that each step stands for."""
+    spans: list[Span]
+    ranges: Mapping[str, tuple[float, float]]
+    """The least and the most capacity of each asset that was sized."""
+    owners: Mapping[str, Mapping[str, float]]
+    coordinates: Mapping[str, tuple[float, float]]
+    assumptions: list[dict[str, Any]]
+
+    @property
+    def assets(self) -> Mapping[str, Mapping[str, Any]]:
+        return self.summary["assets"]
+
+    def yearly(self, rate: np.ndarray) -> float:
+        return float((rate * self.weights).sum())
+
+    def is_built(self, name: str) -> bool:
+        asset = self.assets[name]
+        return asset["capacity"] is None or asset["capacity"] > SMALLEST or asset["investment"] > 1
+
+    def _kind(self, name: str) -> str:
+        kind = self.assets[name]["type"]
+        carrier = next((c for c in CARRIERS if (name, c) in self.supply), "")
+        return f"{carrier} {kind}" if kind in ("market", "demand") else kind.replace("_", " ")
+
+    def _label(self, name: str) -> str:
+        """A market called "hydrogen" would be taken for the carrier."""
+        is_market = self.assets[name]["type"] == "market" and "market" not in name.lower()
+        return f"{name} market" if is_market else name
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """Each asset that is built, or each kind of them in a large hub, with its colour."""
+        built = list(filter(self.is_built, self.assets))
+        members: dict[str, list[str]] = {}
+        for name in built:
+            key = self._kind(name) if len(built) > _MOST_NAMED else name
+            members.setdefault(key, []).append(name)
+        colours = colours_of(self._kind(names[0]) for names in members.values())
+        groups = [
+            Group(
+                f"{key} ({len(names)})" if names[1:] else self._label(names[0]),
+                self.assets[names[0]]["type"],
+                names,
+                colour,
+            )
+            for (key, names), colour in zip(members.items(), colours, strict=True)
+        ]
+        if any(name == HOST for name, _ in self.supply):
+            groups.append(Group("host network", "market", [HOST], style.GREY))
+        return groups
+
+
+def colours_of(kinds: Iterable[str]) -> list[str]:
+    """The first of a kind has that kind's usual colour, and the others share out the rest."""
+    usual = [_COLOURS.get(kind.replace("_", " "), "") for kind in kinds]
+    kept = [colour if colour not in usual[:i] else "" for i, colour in enumerate(usual)]
+    used = Counter(kept)
+    for position, colour in enumerate(kept):
+        if not colour:
+            kept[position] = min(reversed(style.PALETTE), key=used.__getitem__)
+            used[kept[position]] += 1
+    return kept

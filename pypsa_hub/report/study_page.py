@@ -1,0 +1,126 @@
+"""The report of a study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from pypsa_hub.report import findings, style, sweeps
+from pypsa_hub.report.page import FILE, Section, Table, Tile, render
+from pypsa_hub.report.study import Study, title_of
+from pypsa_hub.report.style import counted, number
+
+_MOST_ROWS, _MOST_OPEN, _MOST_TILES = 1000, 30, 3
+_SOLVED = ("optimal", "feasible")
+
+
+def write_study_report(folder: Path) -> None:
+    """Write report.html beside study.json and its tables."""
+    (folder / FILE).write_text(study_page(folder), "utf-8")
+
+
+def study_page(folder: Path) -> str:
+    study = Study(folder)
+    futures = [*_table(study, "designs", "Designs"), *findings.regrets(study)]
+    searches = [*findings.break_evens(study), *_table(study, "break_even", "Break-evens")]
+    sections = [
+        Section(
+            "Futures",
+            futures,
+            "The shared design is sized for all futures, and each other design for one.",
+        ),
+        Section("Sensitivity", list(findings.tornadoes(study))),
+        Section("Results", [*sweeps.heat_maps(study), *sweeps.lines(study)]),
+        Section("Break-even", searches),
+        Section("Cases", list(_table(study, "cases", "Every case"))),
+    ]
+    return render(
+        study.summary["name"],
+        sections,
+        lead=_lead(study),
+        tiles=list(_tiles(study)),
+        notices=[*_failures(study), *study.summary["problems"], *study.summary["warnings"]],
+        synthetic=study.summary["synthetic"],
+    )
+
+
+def _lead(study: Study) -> str:
+    kinds = [dimension.kind for dimension in study.dimensions]
+    swept = [d.title for d in study.dimensions if len(d) > 1 and d.kind in ("values", "together")]
+    cases = counted(len(study.cases), "case") + f", over {style.listed(swept)}" * bool(swept)
+    npv = study.cases["npv"]
+    if npv.isna().all():
+        return f"{cases}. None has an answer."
+    if "futures" in kinds:
+        count = study.shape[kinds.index("futures")]
+        return f"One design for {counted(count, 'future')}, beside the best design for each."
+    if "sensitivity" in kinds:
+        swings = study.cases["npv_change"].abs()
+        if swings.max() > 0:
+            row = study.cases.loc[swings.idxmax()]
+            return (
+                f"{cases}. The NPV moves most with {title_of(str(row['parameter']))}: "
+                f"by {style.money(float(row['npv_change']))} at {row['change']}."
+            )
+    if len(npv) == 1 or npv.min() == npv.max():
+        return f"{cases}, with an NPV of {style.money(npv.max())}."
+    best = study.describe(int(npv.idxmax()))
+    return f"{cases}. The highest NPV, {style.money(npv.max())}, comes with {best}."
+
+
+def _tiles(study: Study) -> Iterator[Tile]:
+    cases = study.cases
+    solved = int(cases["status"].isin(_SOLVED).sum())
+    gap = cases["gap"].max()
+    note = f"largest gap {style.percent(gap, 2)}" if np.isfinite(gap) else ""
+    yield Tile("Cases solved", f"{solved:,}", f"of {len(cases):,}", note)
+    for column in ("npv", "irr", "lcoh"):
+        title, unit, values = study.figures(column)
+        if np.isfinite(values).any():
+            low, high = number(np.nanmin(values)), number(np.nanmax(values))
+            best, worst = (low, high) if column == "lcoh" else (high, low)
+            if low == high:
+                yield Tile(title, best, unit)
+            else:
+                word, other = ("Lowest", "highest") if column == "lcoh" else ("Highest", "lowest")
+                yield Tile(f"{word} {title}", best, unit, f"the {other} is {worst}")
+    if "break_even" in study.tables:
+        single = study.tables["break_even"].drop_duplicates("search", keep=False)
+        for _, row in single.dropna(subset="value").head(_MOST_TILES).iterrows():
+            unit = row["unit"] or study.bare_unit(row["vary"].split(", ")[0])
+            yield Tile("Break-even", number(row["value"]), unit, row["search"])
+
+
+def _failures(study: Study) -> Iterator[str]:
+    statuses = study.cases["status"]
+    for status, rows in study.cases[~statuses.isin(_SOLVED)].groupby("status"):
+        example = f"{study.describe(int(rows.index[0])) or 'the case'}. {rows['message'].iloc[0]}"
+        yield f"{style.capital(str(status))}: {counted(len(rows), 'case')}, such as {example}"
+
+
+def _table(study: Study, name: str, title: str) -> Iterator[Table]:
+    if name not in study.tables:
+        return
+    whole, texts, numbers = study.tables[name], {}, {}
+    for column, about in study.columns[name].items():
+        if about["kind"] != "result":
+            if whole[column].any() and column != "message":
+                texts[column] = title_of(column), list(whole[column][:_MOST_ROWS])
+        elif whole[column].notna().any():
+            figures = study.figures(column, name)
+            shown = figures.values[:_MOST_ROWS]
+            digits = (
+                2 if column == "gap" else None if column == "value" else style.digits_for(shown)
+            )
+            numbers[column] = figures.heading, [number(value, digits) for value in shown]
+    last = [texts.pop(column) for column in ["unit"] if column in texts and name == "break_even"]
+    if "message" in whole and whole["message"].any():
+        texts["message"] = "message", list(whole["message"][:_MOST_ROWS])
+    headers, cells = zip(*texts.values(), *numbers.values(), *last, strict=True)
+    caption = f"The first {_MOST_ROWS:,} rows; {name}.csv has all." * (len(whole) > _MOST_ROWS)
+    rows = list(zip(*cells, strict=True))
+    yield Table(
+        title, [*map(style.capital, headers)], rows, len(texts), caption, len(rows) > _MOST_OPEN
+    )
