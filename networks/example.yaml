@@ -21,12 +21,11 @@ assets:
     capacity: {max: 1 GW}                           # a range is sized for the best NPV
     modules: 10                                     # equal stacks, each on or off
     min_load: 15 %                                  # of a stack that is on
-    efficiency: {15 %: 62 %, 40 %: 68 %, 100 %: 63 %}   # by load, on the lower heating value
+    efficiency: {15 %: 72 %, 50 %: 68 %, 100 %: 63 %}   # by load, on the lower heating value
     capex: 1800 EUR/kW
     fixed_om: 3 %
-  # With no `capacity`, an asset is sized without a limit.
   cable: {type: cable, from: sea, to: shore, owner: wind company,
-          efficiency: 97 %, capex: 500 EUR/kW}
+          capacity: {max: 1 GW}, efficiency: 97 %, capex: 500 EUR/kW}
   # A market takes what the hub sells. With `buy: true` the hub may also buy there.
   power: {type: market, at: shore, carrier: electricity, price: {synthetic: price, seed: 1}}
   hydrogen: {type: market, at: sea, carrier: hydrogen, price: 5 EUR/kg}
