@@ -77,9 +77,13 @@ def label_axis(name: str, labelled: Any, kind: Kind = "labels") -> Axis:
     return Axis(name, kind, tuple(points))
 
 
+def holds_labels(name: str, given: Any) -> bool:
+    is_mapping = isinstance(given, dict) and "." not in name
+    return is_mapping and all(isinstance(changes, dict | None) for changes in given.values())
+
+
 def sweep_axis(name: str, given: Any) -> Axis:
-    is_mapping = isinstance(given, dict)
-    if is_mapping and "." not in name and all(isinstance(v, dict | None) for v in given.values()):
+    if holds_labels(name, given):
         return label_axis(name, given)
     return Axis(name, "values", together_axis({name: given}).points)
 

@@ -25,6 +25,7 @@ from pypsa_hub.studies.axes import (
     together_axis,
     variations,
 )
+from pypsa_hub.studies.table import HEADLINE
 
 SHARED = "shared"
 _RESERVED_COLUMNS = ("status", "message", "npv", "npv_change", "regret")
@@ -208,6 +209,9 @@ class StudyFile(Section):
                 cause = f"two columns would be called '{column}'"
                 raise Invalid(cause, "Sweep a path once, and give labels another name.", "sweep")
             taken.append(column)
+        for name, path in self.columns.items():
+            if name != path and name in (*HEADLINE, *_RESERVED_COLUMNS):
+                raise Invalid(f"there is a column '{name}' already", "Rename yours.", "columns")
 
     def _check_picks(self, picks: dict[str, list[Any]], key: str) -> None:
         columns = {column: axis for axis in self.grid for column in axis.columns}

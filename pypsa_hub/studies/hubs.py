@@ -43,10 +43,7 @@ class Hubs:
             if source is None:
                 remedy = "Add `hub: FILE` to the study, or to each of its cases."
                 raise InputError(self._study.problem(["hub"], "no hub file is named", remedy))
-            document = self._document(source)
-            for changes in layers:
-                document = self._changed(document, changes)
-            hub = load(document)
+            hub = load(self._changed(self._document(source), layers))
             hub.check()
             return hub
 
@@ -63,18 +60,27 @@ class Hubs:
                 raise InputError(self._study.problem(["hub"], cause, remedy))
         return self._documents[key]
 
-    def _changed(self, document: Document, changes: Changes) -> Document:
-        for path, value in changes.items():
-            if path == "hub" or self._is_for_another_hub(document, path, value):
-                continue
-            try:
-                factor = values.factor_of(value)
-                new = self._found(value) if factor is None else _times(document, path, factor)
-            except Invalid as error:
-                cause = f"cannot multiply this: {error.cause}"
-                raise InputError(Problem(cause, error.remedy, document.file, key=path)) from None
-            document = document.with_values({path: new})
+    def _changed(self, document: Document, layers: Sequence[Changes]) -> Document:
+        """A change to an asset that the hub lacks waits, since a later one may add that asset."""
+        waiting: list[tuple[str, Any]] = []
+        for change in (item for changes in layers for item in changes.items() if item[0] != "hub"):
+            due, waiting = [change, *waiting], []
+            for path, value in due:
+                if self._is_for_another_hub(document, path, value):
+                    waiting.append((path, value))
+                else:
+                    document = self._with(document, path, value)
+            waiting.sort(key=lambda item: item[0] == change[0])  # the newest stays last
         return document
+
+    def _with(self, document: Document, path: str, value: Any) -> Document:
+        try:
+            factor = values.factor_of(value)
+            new = self._found(value) if factor is None else _times(document, path, factor)
+        except Invalid as error:
+            cause = f"cannot multiply this: {error.cause}"
+            raise InputError(Problem(cause, error.remedy, document.file, key=path)) from None
+        return document.with_values({path: new})
 
     def _is_for_another_hub(self, document: Document, path: str, value: Any) -> bool:
         """Cases may differ in their assets. An asset that no case has is still a mistake."""

@@ -7,6 +7,7 @@ one answer before it can ask for the next is a plain function.
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import pickle
 import queue
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
 from pypsa_hub.errors import InputError, Problem
@@ -167,8 +169,11 @@ class ClusterPool:
             cause = f"no scheduler answers at '{address}' ({error})"
             remedy = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
             raise InputError(Problem(cause, remedy, key="scheduler")) from None
+        threads = sum(self._client.nthreads().values())
+        if not threads:
+            logging.getLogger(__name__).warning("The cluster has no workers yet. Waiting for one.")
         # The floor gives a cluster that grows with its queue a reason to grow.
-        self.width = max(64, 2 * sum(self._client.nthreads().values()))
+        self.width = max(64, 2 * threads)
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         from distributed import KilledWorker
@@ -197,8 +202,6 @@ def map_threads(function: Callable[[T], U], items: Iterable[T], width: int) -> l
     """`function` of each item, in order, with at most `width` items under way."""
     if width == 0:
         return [function(item) for item in items]
-    from concurrent.futures import ThreadPoolExecutor
-
     threads = ThreadPoolExecutor(width)
     try:
         return list(threads.map(function, items))

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from pypsa_hub.errors import InputError, Problem
+from pypsa_hub.errors import InputError, Problem, suggest
 from pypsa_hub.spec.document import Document, copy_containers
-from pypsa_hub.studies.axes import Changes
+from pypsa_hub.studies.axes import Changes, holds_labels
 from pypsa_hub.studies.file import StudyFile
 
 # Below these, the rest of a path is one key: the number says how many names come before it.
@@ -20,10 +20,13 @@ def with_settings(study: Document, settings: Mapping[str, Any]) -> tuple[Documen
     """The study with its own keys set, and the changes that are left for the hub."""
     for_hub: Changes = {}
     for path, value in settings.items():
-        if path.partition(".")[0] in StudyFile.model_fields:
-            study = _with_value(study, path, value)
-        elif isinstance(sweep := study.data.get("sweep"), dict) and path in sweep:
+        sweep, cases = study.data.get("sweep"), study.data.get("cases")
+        if isinstance(sweep, dict) and path in sweep:
             study = _with_value(study, f"sweep.{path}", _pinned(path, sweep[path], value))
+        elif path == "case" and isinstance(cases, dict):
+            study = _with_value(study, "cases", _pinned(path, cases, value))
+        elif path.partition(".")[0] in StudyFile.model_fields:
+            study = _with_value(study, path, value)
         elif any(path in group for group in _groups(study)):
             cause = "this path moves together with others"
             remedy = f"Set all its values, as in --set 'together.{path}=[...]'."
@@ -39,8 +42,12 @@ def _groups(study: Document) -> list[dict[str, Any]]:
 
 
 def _pinned(path: str, swept: Any, value: Any) -> Any:
-    is_label = "." not in path and isinstance(swept, dict) and str(value) in swept
-    return {str(value): swept[str(value)]} if is_label else [value]
+    if not holds_labels(path, swept):
+        return [value]
+    labels = {str(label): changes for label, changes in swept.items()}
+    if str(value) not in labels:
+        raise InputError(Problem(f"there is no label '{value}'", suggest(value, labels), key=path))
+    return {str(value): labels[str(value)]}
 
 
 def _with_value(study: Document, path: str, value: Any) -> Document:

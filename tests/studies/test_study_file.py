@@ -62,8 +62,18 @@ def test_set_changes_the_hub_pins_a_sweep_or_changes_the_study():
     assert len(study({"vendor": "b"}, sweep=sweep)) == 3
     assert len(study({f"sweep.{SIZE}": [1, 2], "sweep.vendor": None}, sweep=sweep)) == 6
     assert len(study({f"sweep.{SIZE}.step": 5}, sweep={SIZE: {"from": 0, "to": 9, "step": 1}})) == 2
+    assert len(study({"case": "a"}, cases=TWO)) == 1
+    with pytest.raises(ph.InputError, match="no label 'c'"):
+        study({"vendor": "c"}, sweep=sweep)
     both = ph.load_study({"hub": HUB, "set": {CAPEX: 1, SIZE: 2}}, {CAPEX: 5})
     assert (hub_of(both).assets["plant"].capex, hub_of(both).assets["plant"].size) == (5, (2, 2))
+
+
+def test_set_reaches_an_asset_that_only_one_case_adds():
+    added = {"assets.more": HUB["assets"]["wind"]}
+    loaded = study({"assets.more.capacity": 7}, cases={"with": added, "without": {}})
+    assert hub_of(loaded, added).assets["more"].size == (7, 7)
+    assert "more" not in hub_of(loaded).assets
 
 
 @pytest.mark.parametrize(
@@ -85,6 +95,7 @@ def test_set_changes_the_hub_pins_a_sweep_or_changes_the_study():
         ({"sweep": {"status": TWO}}, "two columns would be called 'status'"),
         ({"sweep": {PRICE: [1]}, "together": {PRICE: [1]}}, "two columns"),
         ({"together": {PRICE: [1], SIZE: [1, 2]}}, "differ in length"),
+        ({"columns": {"npv": "npv_bound"}}, "a column 'npv' already"),
         ({"cases": ["a"]}, "not a mapping of names"),
         ({"cases": {"a": 5}}, "not a mapping of changes"),
         ({"set": {"assets": {"wind": {"capacity": 1}}}}, "would replace every asset"),
