@@ -10,9 +10,12 @@ import argparse
 import sys
 import tempfile
 from collections.abc import Iterator
+from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from common import HOURS, ROOT, benchmark_hub, print_table, run_hub, shared_folder
 
 TARGET = 5
@@ -32,7 +35,6 @@ def timings(hub_file: Path) -> Iterator[list[object]]:
 
 def dk1_losses(file: Path, hours: int) -> Iterator[list[object]]:
     """A 100 MW farm, alone and with a 50 MW electrolyser. In one free year, NPV is income."""
-    sys.path.insert(0, str(ROOT))
     import pypsa_hub as ph
 
     def column(name: str) -> dict[str, str]:
@@ -76,6 +78,45 @@ def dk1_losses(file: Path, hours: int) -> Iterator[list[object]]:
         ]
 
 
+def dk1_errors(file: Path) -> Iterator[list[object]]:
+    import pandas as pd
+
+    from pypsa_hub.markets.calendar import Calendar
+    from pypsa_hub.markets.forecasts import Forecast, forecast_errors
+
+    data = pd.read_csv(file, index_col=0).interpolate().iloc[1:]  # from midnight UTC
+    calendar = Calendar(len(data), per_day=24, lead=12)
+    wind, price = data["wind_actual_pu"].to_numpy(), data["day_ahead"].to_numpy()
+
+    def scores(actual: np.ndarray, expected: np.ndarray) -> list[str]:
+        errors: Any = forecast_errors(actual, expected, calendar)
+        share = errors["rmse"] / errors["persistence_rmse"]
+        return [f"{errors['rmse']:.3g} ({share:.0%})", f"{errors['mae']:.3g}"]
+
+    for name in ["persistence", "statistical", *["vmd-cnn"] * bool(find_spec("torch"))]:
+        both = (scores(real, Forecast(real, name, calendar).day_ahead()) for real in (wind, price))
+        yield [name, *chain(*both)]
+    yield ["the plant's own", *scores(wind, data["wind_day_ahead_forecast_pu"].to_numpy()), "", ""]
+    yield ["decomposed before the split", *chain(*(scores(s, leaky(s)) for s in (wind, price)))]
+
+
+def leaky(actual: np.ndarray) -> np.ndarray:
+    """Not a forecast: a regression on modes of the whole year, scored on its second half."""
+    from pypsa_hub.markets.vmd_cnn import INPUT_HOURS, decompose
+
+    modes = decompose(actual[None], alpha=1000, iterations=200)[0]
+    origins = np.arange(INPUT_HOURS, len(actual) - 36)
+    inputs = modes.T[origins[:, None] + np.arange(-INPUT_HOURS, 0)].reshape(len(origins), -1)
+    days = origins[:, None] + np.arange(12, 36)
+    taught = days[:, -1] < len(actual) // 2
+    scored = (origins >= len(actual) // 2) & (origins % 24 == 12)
+    expected = np.full(len(actual), np.nan)
+    expected[days[scored]] = (
+        inputs[scored] @ np.linalg.lstsq(inputs[taught], actual[days[taught]])[0]
+    )
+    return expected
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=int, default=HOURS)
@@ -84,6 +125,10 @@ def main() -> None:
     if options.dk1:
         if (shared := shared_folder()) is None:
             raise SystemExit("The real inputs are absent. Set PYPSA_HUB_SHARED to their folder.")
+        sys.path.insert(0, str(ROOT))
+        header = ["Forecast", "Wind RMSE", "Wind MAE", "Price RMSE", "Price MAE"]
+        print_table(header, dk1_errors(shared / DK1))
+        print()
         header = ["Wind forecast", "Price forecast", "Settlement", "Farm's imbalance, GWh"]
         header += ["Farm loses, kEUR", "With electrolyser, kEUR", "Won back"]
         print_table(header, dk1_losses(shared / DK1, options.hours))

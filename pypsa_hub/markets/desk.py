@@ -19,6 +19,7 @@ from pypsa_hub.markets.stores import StorePolicy
 from pypsa_hub.markets.windows import Timetable, Window
 
 _RECENT_DAYS = 28
+_ROUNDING = 1e-8
 # In EUR/MWh.
 _OFF_THE_BID = 0.1  # where it costs nothing either way, the bid is kept
 _BEHIND_A_TOTAL = 1e4
@@ -140,6 +141,11 @@ class Desk:
             window.soften(np.flatnonzero(window.row_step >= known), _IMPOSSIBLE)
             solution = self.rules.solve(window, firm)
             self._planned_until = known
+        if solution.status == "infeasible" and self.stores.names:
+            # A store that was sized to run just empty may miss by that solve's rounding error.
+            levels = window.own(self.levels[start:known])
+            window.lower[levels] -= _ROUNDING * (1e3 + window.upper[levels].clip(max=1e7))
+            solution = self.rules.solve(window, firm)
         if solution.status != "optimal":
             raise self._error(solution.status, start, firm)
         self.x[window.columns] = solution.x[: len(self.x[window.columns])]

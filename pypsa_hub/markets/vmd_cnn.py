@@ -6,13 +6,11 @@ every value into the modes of the hours before it, and the network would read th
 
 from __future__ import annotations
 
-import importlib.util
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from pypsa_hub.errors import InputError, Problem
 from pypsa_hub.markets.calendar import Calendar
 
 MODES = 10
@@ -59,14 +57,6 @@ class VmdCnn:
     def __init__(
         self, calendar: Calendar, otherwise: Callable[[np.ndarray, int], np.ndarray]
     ) -> None:
-        if importlib.util.find_spec("torch") is None:
-            raise InputError(
-                Problem(
-                    "the 'vmd-cnn' forecast needs torch, which is not installed",
-                    "Run pip install 'pypsa-hub[forecast]', or choose 'statistical'.",
-                    key="operation.forecast",
-                )
-            )
         self._calendar = calendar
         self._otherwise = otherwise
         self._width = max(INPUT_HOURS * calendar.per_day // 24, 4)

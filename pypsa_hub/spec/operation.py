@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import math
 from typing import Annotated, Any, Literal, Self
 
@@ -31,6 +32,9 @@ def _parse_method(value: Any, _: Context | None = None) -> str:
         remedy = "Put your own series under its asset's name, as in {wind: {file: wind.csv}}."
         cause = f"{str(value)[:40]!r} is not a forecast method"
         raise Invalid(cause, suggest(value, METHODS) if isinstance(value, str) else remedy)
+    if value == "vmd-cnn" and importlib.util.find_spec("torch") is None:
+        remedy = "Run pip install 'pypsa-hub[forecast]', or choose 'statistical'."
+        raise Invalid("the 'vmd-cnn' forecast needs torch, which is not installed", remedy)
     return value
 
 

@@ -1,7 +1,8 @@
-import importlib.util
+import sys
 
 import numpy as np
 import pytest
+from hubs import power, tiny, wind
 
 from pypsa_hub.errors import InputError
 from pypsa_hub.markets.calendar import Calendar
@@ -102,6 +103,6 @@ def test_decomposition_separates_two_tones():
 
 
 def test_the_network_without_torch_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "torch", None)
     with pytest.raises(InputError, match=r"pypsa-hub\[forecast\]"):
-        Forecast(np.zeros(48), "vmd-cnn", days(2))
+        tiny(24, {"wind": wind(1), "power": power(1)}, operation={"forecast": "vmd-cnn"})

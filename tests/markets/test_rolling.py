@@ -293,3 +293,10 @@ def test_a_battolyser_keeps_to_its_law_from_window_to_window():
 def test_bad_keys_are_named(operation, message):
     with pytest.raises(InputError, match=message):
         tiny(24, {"wind": wind(GUSTY), "power": power(50)}, operation=operation)
+
+
+def test_a_cavern_sized_to_run_just_empty_lasts_its_year(shared):
+    """With nothing to trade there is nothing to foresee, and no margin for rounding either."""
+    changes = {"operation": {"forecast": "persistence"}, "time.step": 3}
+    result = ph.load(shared / "cases/storage-intervals.yaml", changes).solve()
+    assert result.summary["operation"]["lost_npv"] == pytest.approx(0, abs=1e-6 * result.npv)
