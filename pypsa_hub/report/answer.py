@@ -13,7 +13,7 @@ from pypsa_hub.report.run import TRADERS, Run
 from pypsa_hub.report.style import MISSING, number, percent
 
 _MOST_IN_A_SENTENCE = 4
-_MOST_OPEN = 16  # rows; a longer table starts folded
+MOST_OPEN = 24  # rows; a longer table starts folded
 _GAP_NOTES = {
     "optimal": "to the best design, of the {}",
     "stopped": "of the {}; the solve stopped early",
@@ -144,7 +144,7 @@ def assets_table(run: Run) -> Table:
             + [owned_by(run.owners[name])] * owned
             + [
                 _how_sized(run, name),
-                "no limit" if capacity is None else style.size(capacity, asset["unit"]),
+                "no limit" if capacity is None else f"{number(capacity)} {asset['unit']}",
                 number(asset["investment"] / divisor) if asset["investment"] else MISSING,
                 number(_full_load_hours(run, name), 0),
             ]
@@ -153,7 +153,7 @@ def assets_table(run: Run) -> Table:
     headers += [f"Investment, {unit}", "Full-load hours a year"]
     unbuilt = [name for name in run.assets if name not in built]
     caption = f"Not built: {', '.join(unbuilt)}." if unbuilt else ""
-    return Table("Assets", headers, rows, 4 + owned, caption, len(rows) > _MOST_OPEN)
+    return Table("Assets", headers, rows, 4 + owned, caption, len(rows) > MOST_OPEN)
 
 
 def _how_sized(run: Run, name: str) -> str:
@@ -163,6 +163,8 @@ def _how_sized(run: Run, name: str) -> str:
     if name not in run.ranges:
         return "given"
     low, high = run.ranges[name]
+    if low == high:  # it was sized on longer steps, and then held
+        return "optimised"
     if capacity >= high * (1 - 1e-6):
         return "optimised, at its maximum"
     return "optimised, at its minimum" if low and capacity <= low * (1 + 1e-6) else "optimised"
@@ -175,11 +177,28 @@ def _full_load_hours(run: Run, name: str) -> float | None:
     return asset.get("full_load_hours")
 
 
+def periods_table(run: Run) -> Table:
+    periods = run.summary.get("periods", {})
+    rows = []
+    for group in run.groups if periods else ():
+        if group.type not in TRADERS:
+            totals = [
+                sum(
+                    run.assets[name]["capacity"] or 0.0
+                    for name in group.assets
+                    if name in period["assets"]
+                )
+                for period in periods.values()
+            ]
+            unit = run.assets[group.assets[0]]["unit"]
+            rows.append([group.label, *(f"{number(total)} {unit}" for total in totals)])
+    return Table("In service in each period", ["Asset", *periods], rows)
+
+
 def owners_table(summary: Mapping[str, Any]) -> Table:
-    rows = dict(summary["owners"])
     rest = summary["unowned"]
     stake = summary["investment"] + abs(summary["npv"])
-    named = list(rows.items())
+    named = list(summary["owners"].items())
     if named and max(abs(rest["npv"]), rest["investment"]) > 1e-6 * stake:
         named.append((UNOWNED, rest))
     named += [("Whole hub", summary)] * bool(named)
@@ -198,4 +217,7 @@ def owners_table(summary: Mapping[str, Any]) -> Table:
         "hub": "the hub's own shadow prices, and connections earn the congestion rent",
     }[summary["settlement"]]
     headers = ["Owner", f"Investment, {unit}", f"NPV, {unit}", "IRR", "Payback, years"]
-    return Table("Owners", headers, cells, caption=f"Owners trade with each other at {price}.")
+    caption = f"Owners trade with each other at {price}."
+    if UNOWNED in dict(named):
+        caption += " The unowned rest is the assets and markets that name no owner."
+    return Table("Owners", headers, cells, caption=caption)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-_ROW_GAP = 200  # pixels between boxes, for the labels of what connects them
+_ROW_GAP = 175  # pixels between boxes, for the labels of what connects them
 _CLEARANCE = np.array([95.0, 70.0])
 _MAP = np.array([760.0, 560.0])
 

@@ -56,7 +56,10 @@ def draw(parts: Iterable[Part], coordinates: Mapping[str, tuple[float, float]]) 
         for place in part.places:
             local.setdefault(place, [])
         if ends:
-            (links[ends] if ends[1:] else local[ends[0]]).append(part)
+            if ends[1:]:
+                links[ends].append(part)
+            else:  # a template puts the place before each of its assets' names
+                local[ends[0]].append(part._replace(name=part.name.removeprefix(f"{ends[0]}-")))
     in_a_row = len(local) <= _MOST_IN_A_ROW
     boxes = {place: _shortened(found, in_a_row) for place, found in local.items()}
     links = {ends: _by_type(found) for ends, found in links.items()}
@@ -103,13 +106,17 @@ def _by_type(parts: Sequence[Part]) -> list[Part]:
 
 def _shortened(parts: list[Part], in_a_row: bool) -> list[Part]:
     if in_a_row:
-        return _by_type(parts) if len(parts) > _MOST_LINES else parts
-    kinds = _by_type([part for part in parts if part.built])
-    return [part._replace(name=part.type.replace("_", " ")) for part in kinds]
+        if len(parts) <= _MOST_LINES:
+            return parts
+        traders = [part for part in parts if part.type in TRADERS]
+        return _by_type([part for part in parts if part not in traders]) + traders
+    kinds = _by_type([part for part in parts if part.built and part.type not in TRADERS])
+    traders = [part._replace(capacity=None, note="") for part in parts if part.type in TRADERS]
+    return [part._replace(name=part.type.replace("_", " ")) for part in kinds] + traders
 
 
 def _box_size(place: str, parts: Sequence[Part]) -> np.ndarray:
-    letters = [len(_cut(part.name)) + len(part.size) + 4 for part in parts]
+    letters = [len(_cut(part.name)) + 1.15 * len(part.size) + 4 for part in parts]
     width = _LETTER * max([1.25 * len(_cut(place)), 11, *letters]) + 2 * _PAD
     return np.array([width, _HEAD + (_LINE * len(parts) + 10 if parts else 0)])
 
@@ -159,10 +166,11 @@ def _link(
     else:
         hidden = [np.min(sizes[p] / 2 / np.maximum(np.abs(along), 1e-9)) for p in (first, last)]
         apart = (
-            across * shift * (min(42, sizes[first][1] - 8, sizes[last][1] - 8) if in_a_row else 16)
+            across * shift * (min(42, sizes[first][1] - 8, sizes[last][1] - 8) if in_a_row else 14)
         )
         middle = (start + end + along * (hidden[0] - hidden[1])) / 2 + apart
-        middle += 0 if in_a_row else along * shift * 34
+        if not in_a_row:  # the labels of one pair of places stand above each other
+            middle += np.array([0, 20 * shift * np.copysign(1, across[1])]) - apart
         path = f"M{_xy(start + apart)} L{_xy(end + apart)}"
     is_cable = part.type == "cable"
     colour = (style.ELECTRICITY if is_cable else style.HYDROGEN) if part.built else "#CBD4DC"
@@ -171,20 +179,30 @@ def _link(
         f'stroke-linejoin="round" stroke-dasharray="{"none" if is_cable else "9 3"}">'
         f"<title>{html.escape(f'{part.name} {part.size}')}</title></path>"
     )
-    return line, _link_label(part, middle, in_a_row), middle
+    return line, _above(part, middle) if in_a_row else _tag(part, middle, colour), middle
 
 
-def _link_label(part: Part, at: np.ndarray, in_a_row: bool) -> str:
+def _above(part: Part, at: np.ndarray) -> str:
     look = 'text-anchor="middle" stroke="white" stroke-width="4" paint-order="stroke"'
     look += "" if part.built else f' fill="{style.GREY}"'
-    if in_a_row:
-        name, size = html.escape(_cut(part.name, 16)), html.escape(part.size)
-        return (
-            f'<text x="{at[0]:.0f}" y="{at[1] - 7:.0f}" {look}>{name} '
-            f'<tspan font-weight="600">{size}</tspan></text>'
-        )
-    shown = part.built and part.capacity is not None
-    return _text(part.size, at[0], at[1] + 4, f'{look} font-size="11"') if shown else ""
+    name, size = (
+        html.escape(part.name if len(part.name) <= 14 else part.type),
+        html.escape(part.size),
+    )
+    return (
+        f'<text x="{at[0]:.0f}" y="{at[1] - 7:.0f}" {look}>{name} '
+        f'<tspan font-weight="600">{size}</tspan></text>'
+    )
+
+
+def _tag(part: Part, at: np.ndarray, colour: str) -> str:
+    if not part.built or part.capacity is None:
+        return ""
+    width = _LETTER * len(part.size) + 10
+    return (
+        f'<rect x="{at[0] - width / 2:.0f}" y="{at[1] - 9:.0f}" width="{width:.0f}" height="18" '
+        f'rx="9" fill="white" stroke="{colour}" stroke-width="1.5"/>'
+    ) + _text(part.size, at[0], at[1] + 4, 'text-anchor="middle" font-size="11"')
 
 
 def _text(text: str, x: float, y: float, look: str) -> str:

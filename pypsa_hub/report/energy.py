@@ -30,7 +30,7 @@ _POOLS = {
     "electricity": Node("carrier", "Electricity", style.ELECTRICITY),
     "hydrogen": Node("carrier", "Hydrogen", style.HYDROGEN),
 }
-_LOST = Node("waste", "Losses and own use", style.GREY)
+_LOST = Node("waste", "Conversion losses", style.GREY)
 _CURTAILED = Node("waste", "Curtailed", style.GREY)
 
 
@@ -48,9 +48,7 @@ def streams(run: Run) -> list[Stream]:
 def _traded(run: Run, group: Group) -> Iterator[Stream]:
     """Selling and buying are kept apart, since the net of them hides both."""
     for carrier, pool in _POOLS.items():
-        given = [
-            run.supply[name, carrier] for name in group.assets if (name, carrier) in run.supply
-        ]
+        given = run.supplied(group, carrier)
         bought, sold = (sum(run.yearly((way * mw).clip(0)) for mw in given) for way in (1, -1))
         yield Stream(Node("in", f"From {group.label}", group.colour), pool, bought)
         yield Stream(pool, Node("out", f"To {group.label}", group.colour), sold)
@@ -58,14 +56,17 @@ def _traded(run: Run, group: Group) -> Iterator[Stream]:
 
 def _converted(run: Run, group: Group) -> Iterator[Stream]:
     node = Node("asset", group.label, group.colour)
-    net = {
-        carrier: sum(run.yearly(run.supply.get((name, carrier), 0.0)) for name in group.assets)  # type: ignore[arg-type]
-        for carrier in CARRIERS
-    }
+    net = {carrier: sum(map(run.yearly, run.supplied(group, carrier))) for carrier in CARRIERS}
+    least = _NOISE * max(map(abs, net.values()))
+    only_takes = max(net.values()) <= least and group.type != "wind"
+    if only_takes:  # a store or a connection passes on the rest
+        verb = "own use" if group.type in ("compressor", "cavern", "tank") else "losses"
+        node = Node("waste", f"{group.label} {verb}", style.GREY)
     for carrier, mwh in net.items():
         pool = _POOLS[carrier]
         yield Stream(node, pool, mwh) if mwh > 0 else Stream(pool, node, -mwh)
-    yield Stream(node, _LOST, -sum(net.values()))
+    if not only_takes:
+        yield Stream(node, _LOST, -sum(net.values()))
     flows = (run.flows[name] for name in group.assets)
     curtailed = sum(run.yearly(flow["curtailed"]) for flow in flows if "curtailed" in flow)
     yield Stream(node, _CURTAILED, curtailed)
@@ -104,4 +105,4 @@ def sankey(run: Run) -> Figure | None:
             "color": [style.translucent(colour, 0.3) for colour in colours],
         },
     }
-    return figure([trace], height=max(380, 38 * len(nodes)), margin={"t": 34, "b": 26})
+    return figure([trace], height=max(380, 38 * len(nodes)), margin={"t": 22, "b": 26})

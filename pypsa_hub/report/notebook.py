@@ -10,8 +10,6 @@ from pypsa_hub.report.diagram import Part, draw
 from pypsa_hub.report.page import Drawing, Table, fragment
 from pypsa_hub.report.run import TRADERS, Run, colours_of
 
-_MOST_OPEN = 16
-
 
 def result_html(run: Run) -> str:
     summary = run.summary
@@ -45,7 +43,7 @@ def hub_html(spec: Any, synthetic: bool = False) -> str:
         for p, asset in zip(parts, spec.assets.values(), strict=True)
     ]
     headers = ["Asset", "Type", "Where", "Owner", "Capacity"]
-    table = Table("Assets", headers, rows, 4, folded=len(rows) > _MOST_OPEN)
+    table = Table("Assets", headers, rows, 4, folded=len(rows) > answer.MOST_OPEN)
     lead = (
         f"Not solved yet: {style.counted(len(parts), 'asset')}, "
         f"{style.counted(spec.time.steps, 'step')} of {spec.time.step:g} h "

@@ -90,6 +90,11 @@ class Run:
     def yearly(self, rate: np.ndarray) -> float:
         return float((rate * self.weights).sum())
 
+    def supplied(self, group: Group, carrier: str) -> list[np.ndarray]:
+        return [
+            self.supply[key] for name in group.assets if (key := (name, carrier)) in self.supply
+        ]
+
     def is_built(self, name: str) -> bool:
         asset = self.assets[name]
         return asset["capacity"] is None or asset["capacity"] > SMALLEST or asset["investment"] > 1

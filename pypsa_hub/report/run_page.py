@@ -18,7 +18,9 @@ _MOST_OPEN = 60  # assumptions; a longer table starts folded
 def run_page(run: Run) -> str:
     summary = run.summary
     sections = [
-        Section("What to build", [_diagram(run), answer.assets_table(run)]),
+        Section(
+            "What to build", [_diagram(run), answer.periods_table(run), answer.assets_table(run)]
+        ),
         Section("Energy", _energy(run)),
         Section("Operation", _operation(run), _horizon(run)),
         Section("Money", _money(run)),
@@ -37,6 +39,8 @@ def run_page(run: Run) -> str:
 def _diagram(run: Run) -> Drawing:
     kinds = {asset["type"] for asset in run.assets.values()}
     caption = "Solid lines carry power, and dashed ones hydrogen." * ("pipeline" in kinds)
+    if not all(run.is_built(name) for name in run.assets):
+        caption += " What is grey was on offer, and is not built."
     if "periods" in run.summary:
         caption += " Capacities add up all that is built in any period."
     return Drawing("", answer.diagram(run).svg, caption.strip())
@@ -47,10 +51,17 @@ def _energy(run: Run) -> list[Block]:
     caption = "Stores and connections appear with what they lose."
     if any(carrier == "hydrogen" for _, carrier in run.supply):
         caption = f"Hydrogen counts at its lower heating value. {caption}"
+    prices = series.price_duration(run)
+    crowded = prices is not None and len(prices["data"]) > 4 * len(run.spans)
     return [
         Chart(f"Where the energy goes in {year}", energy.sankey(run), caption),
-        Chart("How hard each asset works", series.duration(run), wide=False),
-        Chart("How often power is dear or cheap", series.price_duration(run), wide=False),
+        Chart("How hard each asset works", series.duration(run), "Duration curves.", crowded),
+        Chart(
+            "How often power is dear or cheap",
+            prices,
+            "Markets' prices, and places' shadow prices.",
+            crowded,
+        ),
     ]
 
 
@@ -65,7 +76,7 @@ def _horizon(run: Run) -> str:
 
 def _operation(run: Run) -> list[Block]:
     stacked = "Supply is above the line, and use and sales are below it."
-    shadow = "A shadow price is what one more unit is worth at that place."
+    shadow = "A place's line is its shadow price: what one more unit is worth there."
     return [
         Chart("Electricity", series.dispatch(run, "electricity"), stacked),
         Chart("Hydrogen", series.dispatch(run, "hydrogen"), stacked),

@@ -15,6 +15,7 @@ from pypsa_hub.report.run import SMALLEST, TRADERS, TRANSPORTS, Run, Span
 
 _CURVE_POINTS = 400
 _MOST_SHOWN = 6  # lines of prices; the legend switches on the others
+_MEAN = "<mean>"  # filled in for each span; no label of a user holds a <
 _LEVELS = ("level", "linepack")
 
 
@@ -26,9 +27,7 @@ def dispatch(run: Run, carrier: str) -> Figure | None:
     """What supplies the carrier, stacked above zero, and what takes it, stacked below."""
     areas: list[Line] = []
     for group in run.groups:
-        given = [
-            run.supply[name, carrier] for name in group.assets if (name, carrier) in run.supply
-        ]
+        given = run.supplied(group, carrier)
         if not given:
             continue
         net = np.sum(given, axis=0)
@@ -113,8 +112,7 @@ def _price_lines(run: Run, carrier: str) -> list[Line]:
     for position, (name, values, matters) in enumerate(
         sorted(_prices(run, carrier), key=lambda p: not p[2])
     ):
-        mean = style.number(scale * run.yearly(values) / 8760)
-        look = _look(f"{name} (mean {mean})", **style.line(position))
+        look = _look(name, **style.line(position)) | {"name": f"{style.label(name)} (mean {_MEAN})"}
         hidden = {"visible": "legendonly"} if position >= _MOST_SHOWN or not matters else {}
         lines.append((look | hidden, scale * values))
     return lines
@@ -122,16 +120,24 @@ def _price_lines(run: Run, carrier: str) -> list[Line]:
 
 def _prices(run: Run, carrier: str) -> Iterator[tuple[str, np.ndarray, bool]]:
     """Each market's price, each shadow price that is another, and whether to show it at first."""
-    shadows = {place: values for (place, c), values in run.prices.items() if c == carrier}
+    used = {
+        at for name, asset in run.assets.items() if run.is_built(name) for at in asset["places"]
+    }
+    shadows = {at: values for (at, c), values in run.prices.items() if c == carrier and at in used}
     known = any(np.nan_to_num(values).any() for values in shadows.values())
+    markets = {
+        asset["places"][0]
+        for name, asset in run.assets.items()
+        if asset["type"] == "market" and (name, carrier) in run.supply
+    }
     only_markets = all((place, carrier) in run.quotes for place in shadows)
     for place, shadow in shadows.items():
         quoted = run.quotes.get((place, carrier))
         same = quoted is not None and np.allclose(shadow, quoted, atol=0.01)
         if known and not same and np.isfinite(shadow).all():
-            yield f"{place}, shadow price", shadow, quoted is None or only_markets
+            yield place, shadow, quoted is None or only_markets
         if quoted is not None:
-            yield f"{place}, market", quoted, True
+            yield f"{'market' if place in markets else 'contract'} at {place}", quoted, True
 
 
 def _by_span(
@@ -139,13 +145,25 @@ def _by_span(
 ) -> dict[str, list[Trace]]:
     return {
         span.label: [
-            look
+            _with_mean(look, span.of(values), run.step_weights[span.steps])
             | points(span, span.of(values))
             | {"type": "scatter", "mode": "lines", "line": look["line"] | {"shape": "hv"}}
             for look, values in lines
         ]
-        for span in run.spans
+        for span in _busy(run)
     }
+
+
+def _busy(run: Run) -> list[Span]:
+    """A period before anything is built would open the menus on an empty chart."""
+    flows = run.supply.values()
+    busy = [s for s in run.spans if any(np.abs(s.of(mw)).max() > SMALLEST for mw in flows)]
+    return busy or run.spans
+
+
+def _with_mean(look: Trace, values: np.ndarray, weights: np.ndarray) -> Trace:
+    mean = style.number(float(np.average(values, weights=weights)))
+    return look | {"name": look["name"].replace(_MEAN, mean)}
 
 
 def _over_time(run: Run, lines: list[Line], title: str, height: int) -> Figure | None:

@@ -88,10 +88,10 @@ def money(euros: float) -> str:
 
 def size(value: float, unit: str) -> str:
     """A capacity in MW or MWh, or in a larger unit where it is large."""
-    if unit not in ("MW", "MWh"):
-        return f"{number(value)} {unit}"
-    larger, divisor = _unit_for([value], [prefix + unit[1:] for prefix in "MGT"])
-    return f"{number(value / divisor)} {larger}"
+    power = sum(value >= 999.5 * 1000**k for k in (0, 1)) if unit in ("MW", "MWh") else 0
+    text = number(value / 1000**power)
+    short = text.rstrip("0").rstrip(".") if "." in text else text
+    return f"{short} {'MGT'[power] + unit[1:] if power else unit}"
 
 
 def listed(items: Sequence[str]) -> str:

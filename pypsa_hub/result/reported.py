@@ -76,9 +76,11 @@ def _ranges(books: Books) -> Iterator[tuple[str, tuple[float, float]]]:
             if asset.parts[""].component == component
         }
         if mains:
-            ends = (end[0, 0] for end in books.tables.capacity_range(component, [*mains.values()]))
-            for name, low, high in zip(mains, *ends, strict=True):
-                if low < high:
+            parts, tables = list(mains.values()), books.tables
+            sized = tables.static(component, f"{NOMINAL[component]}_extendable", parts)
+            columns = (column[0, 0] for column in (sized, *tables.capacity_range(component, parts)))
+            for name, is_sized, low, high in zip(mains, *columns, strict=True):
+                if is_sized:
                     yield name, (float(low), float(high))
 
 

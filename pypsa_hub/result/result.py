@@ -149,7 +149,16 @@ class Result:
                 write_csv(flat[["time", *flat.columns.drop("time")]], staging / f"{name}.csv")
             write_csv(self.cashflow, staging / "cashflow.csv")
             self.network.export_to_netcdf(staging / "network.nc")
-            (staging / page.FILE).write_text(self._page(), "utf-8")
+            (staging / page.FILE).write_text(self._page_or_why_not(), "utf-8")
+
+    def _page_or_why_not(self) -> str:
+        """A fault in a chart must not cost the user a solve, nor leave an older report there."""
+        try:
+            return self._page()
+        except Exception as error:
+            note = f"The report could not be drawn ({error!r}). The other result files are whole."
+            warnings.warn(note, HubWarning, stacklevel=3)
+            return page.render(self.summary["name"], [], notices=[note])
 
     def _repr_html_(self) -> str:
         return notebook.result_html(self._reported)

@@ -6,7 +6,7 @@ const MEANS = [[6 * HOUR, "Means of 6 hours"], [DAY, "Daily means"], [7 * DAY, "
 const CONFIG = { responsive: true, displaylogo: false, showTips: false, doubleClick: "autosize",
   modeBarButtons: [["toImage", "zoom2d", "pan2d", "autoScale2d"]],
   toImageButtonOptions: { scale: 2, width: null, height: null } };
-const timeCharts = [];
+const timeCharts = [], menus = [];
 let zoom = null; // [from, to] in ms, shared by the charts over time; null shows everything
 
 const millis = (text) => Date.parse(`${text.replace(" ", "T")}${["T00:00", ":00", ""][
@@ -28,19 +28,20 @@ function control(chart, tag, properties) {
 }
 
 // A figure's own menu becomes a select, which fits long names and works from the keyboard.
+// Menus with the same choices move together.
 function addMenu(chart) {
   const { buttons } = chart.layout.updatemenus[0];
   delete chart.layout.updatemenus;
   const select = control(chart, "select", { ariaLabel: "What to show" });
   buttons.forEach((button) => select.add(new Option(plainText(button.label))));
-  select.onchange = () => {
-    const { visible } = buttons[select.selectedIndex].args[0];
-    chart.data.forEach((trace, i) => (trace.visible = visible[i]));
-    for (const axis of [chart.layout.xaxis, chart.layout.yaxis]) {
-      if (axis && Array.isArray(axis.range) && axis.autorange === false) axis.autorange = true;
-    }
+  const choices = buttons.map((button) => button.label).join("\n");
+  menus.push({ choices, choose(index) {
+    select.selectedIndex = index;
+    chart.data.forEach((trace, i) => (trace.visible = buttons[index].args[0].visible[i]));
     draw(chart);
-  };
+  } });
+  select.onchange = () => menus.filter((menu) => menu.choices === choices)
+    .forEach((menu) => menu.choose(select.selectedIndex));
 }
 
 // Years of hours are a blur, and slow to draw. They are averaged until the reader zooms in.
@@ -60,7 +61,7 @@ function inView(chart) {
   const coarse = MEANS.filter(([length]) => length > dx && length % dx === 0);
   const [length, words] = [[dx, "Every step"], ...coarse].find(
     ([length], i) => (to - from) / length <= MOST_POINTS || i === coarse.length);
-  chart.note.value = length === dx ? words : `${words}. Drag across the chart to zoom in.`;
+  if (chart.note) chart.note.value = `${words}. Drag across the chart to zoom in.`;
   chart.layout.xaxis = { ...chart.layout.xaxis, range: [from, to], autorange: false };
   chart.layout.yaxis.autorange = true;
   return chart.data.map((trace) => {
@@ -85,15 +86,15 @@ function addZoom(chart) {
     zoomTo([start, Math.min(last, start + length)]);
   };
   const move = (way) => zoom && show(zoom[0] + way * (zoom[1] - zoom[0]), zoom[1] - zoom[0]);
-  if (last - first > 7 * DAY) {
+  if (last - first > 7 * DAY || y.length > MOST_POINTS) {
     const actions = { Week: () => show(zoom?.[0] ?? first, 7 * DAY),
       Month: () => show(zoom?.[0] ?? first, 30 * DAY), All: () => zoomTo(null),
       Earlier: () => move(-1), Later: () => move(1) };
     for (const [textContent, onclick] of Object.entries(actions)) {
       control(chart, "button", { textContent, onclick });
     }
+    chart.note = control(chart, "output", {});
   }
-  chart.note = control(chart, "output", {});
   timeCharts.push(chart);
 }
 
