@@ -102,7 +102,7 @@ def test_linepack_in_hours_is_sized_with_the_pipe():
 
 
 def test_the_linepack_of_a_real_pipe_shrinks_as_the_flow_grows():
-    """At rest 2.30 kg/m3 lie between 70 and 100 bar in 7297 m3, which is 559 MWh."""
+    """At rest, the 7297 m3 hold 2.277 kg/m3 more at 100 bar than at 70."""
 
     def shifted(base_flow):
         assets = {
