@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pypsa_hub.constraints import add_constraints
     from pypsa_hub.hub import Hub, load
     from pypsa_hub.result.result import Result
+    from pypsa_hub.siting.siting import load_siting
     from pypsa_hub.solve.strategy import optimize
     from pypsa_hub.studies import load_study
 
@@ -24,6 +25,7 @@ _MODULES = {
     "Result": "result.result",
     "add_constraints": "constraints",
     "load": "hub",
+    "load_siting": "siting.siting",
     "load_study": "studies",
     "optimize": "solve.strategy",
 }
@@ -38,6 +40,7 @@ __all__ = [
     "__version__",
     "add_constraints",
     "load",
+    "load_siting",
     "load_study",
     "optimize",
 ]

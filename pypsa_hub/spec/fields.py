@@ -90,7 +90,8 @@ def quantity(
         check_range(number, value, low, high, positive)
         return number
 
-    return Parsed(parse, QUANTITY_SCHEMA | {"x-unit": unit.format(capacity="unit") or "share"})
+    shown = unit.format(capacity="unit") or ("share" if high <= 1 else "number")
+    return Parsed(parse, QUANTITY_SCHEMA | {"x-unit": shown})
 
 
 def efficiency(hydrogen: Literal["input", "output"] | None = None) -> Parsed:
