@@ -70,6 +70,21 @@ def test_a_wrong_answer_is_caught_and_the_next_solver_is_asked(lie, monkeypatch)
     assert_optimal(program, found, reference(program)[1])
 
 
+def test_a_rough_solve_still_gives_a_true_and_close_bound():
+    program = hub_program(hubs=2, hours=48)
+    found, objective = solve_lp(program, method="banded", rough=True), reference(program)[1]
+    assert (found.status, found.solver) == ("optimal", "banded")
+    assert objective - 1e-4 * np.abs(program.cost) @ np.abs(found.x) < found.bound <= objective
+
+
+def test_a_rough_solve_that_fails_keeps_its_bound_and_asks_no_other_solver(monkeypatch):
+    monkeypatch.setattr(barrier, "MOST_ITERATIONS", 5)
+    program = hub_program(most=1500)
+    found = solve_lp(program, method="banded", rough=True)
+    assert (found.status, found.solver) == ("stopped", "banded")
+    assert -np.inf < found.bound < reference(program)[1]
+
+
 def test_a_program_too_wide_for_the_band_goes_to_piqp(monkeypatch):
     monkeypatch.setattr(barrier, "WIDEST", 1)
     assert solve_lp(hub_program(hours=48), method="banded").solver == "piqp"

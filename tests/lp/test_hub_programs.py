@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from lp_programs import assert_optimal, hub_program, reference
+from lp_programs import Builder, assert_optimal, hub_program, reference
 
 from pypsa_hub.solve.lp import solve_lp
 from pypsa_hub.solve.lp.layout import lay_out
@@ -73,6 +73,19 @@ def test_a_subsidy_on_unlimited_capacity_is_unbounded_unless_nothing_is_feasible
     assert solve_lp(program, method=method).status == "unbounded"
     program.upper[1] = 300
     assert solve_lp(program, method=method).status == "infeasible"
+
+
+def test_rows_that_leave_no_interior_do_not_inflate_the_duals():
+    """`a <= b <= c <= a` holds only with equality, so its duals could all be any size at all."""
+    lp, hours = Builder(), np.arange(200)
+    size = lp.columns(-1, 150.5)
+    a, b, c = (lp.columns(hours, cost, upper=100 + hours) for cost in (-3, 1, 1))
+    for smaller, larger in [(a, b), (b, c), (c, a), (a, size)]:
+        lp.rows([(1, smaller), (-1, larger)], -np.inf, 0)
+    found = solve_lp(lp.program(), method="banded")
+    # Each hour earns 1 a MW, so size pays up to 149 MW, beyond which only 150 hours use it.
+    assert found.objective == pytest.approx(150.5 * 149 - np.minimum(100 + hours, 149).sum())
+    assert np.abs(found.row_dual).max() < 1e3
 
 
 def test_what_is_off_is_exactly_off():

@@ -23,8 +23,12 @@ PATIENCE = 30
 SHARPENING_ITERATIONS = 4
 # A store's level adds up many flows, and from a cramped start it grows only slowly.
 LEVEL_ROOM = 16
+# Limits give way by this share of the mean product. Rows that leave no interior, as "off" does,
+# would otherwise drive their duals so high that rounding swamps the prices.
+LEEWAY = 1e-2
 # In the program's own units, and well inside what the final check allows.
 ROW_TOLERANCE = 2e-7
+ROUGH_ROW_TOLERANCE = 1e-3
 # Beyond these, dense arithmetic on the band loses to a general sparse factorisation.
 WIDEST = 700
 MOST_ENTRIES = 2e8
@@ -58,6 +62,7 @@ class _Barrier:
         self.x = self.system.solve(self.g_transposed @ (weight * layout.floor), layout.target)[0]
         self.s = np.maximum(np.abs(self.g @ self.x - layout.floor), room)
         self.y, self.z = np.zeros(layout.target.size), 1 / self.s
+        self.leeway = np.inf
         self.measure()
 
     def measure(self) -> None:
@@ -77,20 +82,22 @@ class _Barrier:
             (np.abs(self.slack_miss) - 1e-14 * self.s).max() / self.slack_tolerance,
         )
 
-    def row_dual(self) -> np.ndarray:
-        return self.layout.row_dual(self.y, self.z)
+    def point(self) -> Point:
+        return self.x, self.layout.row_dual(self.y, self.z)
 
     def row_error(self, miss: np.ndarray) -> float:
         return (np.abs(miss) / (self.row_tolerance + 1e-15 * self.reach)).max(initial=0)
 
-    def verdict(self, tolerance: float) -> LpStatus | None:
-        """Infeasible and unbounded are only suspicions, which the caller must prove."""
-        if self.gap <= tolerance and self.primal_error <= 1 and self.dual_error <= 10 * tolerance:
-            return "optimal"
+    def errors(self, tolerance: float) -> np.ndarray:
+        """The gap and the dual and primal errors, each as a multiple of what is allowed."""
+        return np.array([self.gap / tolerance, self.dual_error / tolerance / 10, self.primal_error])
+
+    def suspicion(self) -> LpStatus | None:
+        """What diverging iterates suggest. The caller must prove it."""
         dual_objective = self.layout.target @ self.y + self.layout.floor @ self.z
         if self.primal_error > 1 and dual_objective > 1e3 * self.reach * np.abs(self.priced).sum():
             return "infeasible"
-        return "unbounded" if self.reach > 1e9 and self.dual_error > tolerance else None
+        return "unbounded" if self.reach > 1e9 and self.dual_error > 1e-9 else None
 
     def direction(self, aim: np.ndarray | float) -> _Direction:
         """The Newton step that changes each product `s * z` by the share `aim` of itself."""
@@ -145,7 +152,8 @@ class _Barrier:
 
     def advance(self) -> None:
         self.system.factorise(self.z / self.s)
-        self.lag = self.slack_miss / self.s
+        self.leeway = min(self.leeway, LEEWAY * self.products.mean())
+        self.lag = (self.slack_miss - self.leeway) / self.s
         move = self.corrected_direction()
         margin = np.clip(min(move.primal_step, move.dual_step), 0.9, 0.99999)
         primal, dual = margin * move.primal_step, margin * move.dual_step
@@ -164,48 +172,53 @@ def _sharpened(barrier: _Barrier, tolerance: float, deadline: float) -> Point:
 
     This close to the optimum each one gains several digits, until rounding takes over.
     """
-    best = barrier.x, barrier.row_dual()
+    best = barrier.point()
     for _ in range(SHARPENING_ITERATIONS):
         if barrier.is_sharp() or barrier.gap < 1e-15 or time.monotonic() > deadline:
             break
         barrier.advance()
-        if barrier.verdict(tolerance) == "optimal":
-            best = barrier.x, barrier.row_dual()
+        if barrier.errors(tolerance).max() <= 1:
+            best = barrier.point()
     return best
 
 
-def _iterate(barrier: _Barrier, tolerance: float, deadline: float) -> LpStatus:
-    record, since = np.full(3, np.inf), 0
+def _iterate(barrier: _Barrier, tolerance: float, deadline: float) -> tuple[LpStatus, Point]:
+    record, idle = np.full(3, np.inf), 0
+    nearest, close = np.inf, None
     for _ in range(MOST_ITERATIONS):
-        if status := barrier.verdict(tolerance):
-            return status
-        errors = np.array([barrier.gap, barrier.dual_error, barrier.primal_error])
-        errors = np.maximum(errors, [tolerance, tolerance, 1])
+        errors = np.maximum(barrier.errors(tolerance), 1)
+        if errors.max() == 1:
+            return "optimal", barrier.point()
+        if status := barrier.suspicion():
+            return status, barrier.point()
+        # Rounding can spoil the last digits. An answer this close is still worth checking.
+        if (distance := barrier.errors(max(tolerance, 1e-7)).max()) < min(nearest, 5):
+            nearest, close = distance, barrier.point()
         halved = errors < record / 2
-        record, since = np.where(halved, errors, record), 0 if halved.any() else since + 1
-        # Rounding can stop the last digits: an answer this close is still worth checking.
-        if since > 3 and barrier.verdict(max(tolerance, 1e-7)) == "optimal":
-            return "optimal"
-        if since > PATIENCE or not np.isfinite(errors).all() or time.monotonic() > deadline:
+        record, idle = np.where(halved, errors, record), 0 if halved.any() else idle + 1
+        stuck = idle > (5 if close else PATIENCE) or not np.isfinite(errors).all()
+        if stuck or time.monotonic() > deadline:
             break
         barrier.advance()
-    return "stopped"
+    return ("optimal", close) if close else ("stopped", barrier.point())
 
 
-def solve_banded(program: LinearProgram, tolerance: float, deadline: float) -> Answer | None:
-    """The last iterate and what it suggests, or None where the program does not suit a band."""
+def solve_banded(
+    program: LinearProgram, tolerance: float, deadline: float, rough: bool = False
+) -> Answer | None:
+    """The best iterate and what it suggests, or None where the program does not suit a band."""
     scaled = scale(program)
     layout = lay_out(scaled.program)
     width = layout.bandwidth + layout.border
     if width > WIDEST or width * layout.band_rows > MOST_ENTRIES or not layout.floor.size:
         return None
-    row_tolerance = ROW_TOLERANCE / scaled.row_unit[layout.equality_source]
+    miss = ROUGH_ROW_TOLERANCE if rough else ROW_TOLERANCE
+    row_tolerance = miss / scaled.row_unit[layout.equality_source]
     try:
         with np.errstate(all="ignore"):
-            barrier = _Barrier(layout, row_tolerance, ROW_TOLERANCE / np.median(scaled.x_unit))
-            status = _iterate(barrier, tolerance, deadline)
-            x, dual = barrier.x, barrier.row_dual()
-            if status == "optimal":
+            barrier = _Barrier(layout, row_tolerance, miss / np.median(scaled.x_unit))
+            status, (x, dual) = _iterate(barrier, tolerance, deadline)
+            if not rough and barrier.errors(tolerance).max() <= 1:
                 x, dual = _sharpened(barrier, tolerance, deadline)
     except FloatingPointError:
         return None

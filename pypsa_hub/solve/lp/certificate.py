@@ -20,16 +20,18 @@ def row_violation(program: LinearProgram, x: np.ndarray) -> np.ndarray:
     return np.maximum(np.maximum(program.row_lower - activity, activity - program.row_upper), 0)
 
 
-def broken_rows(program: LinearProgram, x: np.ndarray) -> np.ndarray:
-    """Rows missed by over 1e-6, allowing more only where their terms are very large."""
-    allowance = ROW_ALLOWANCE + 1e-12 * (abs(program.matrix) @ np.abs(x))
-    return ~(row_violation(program, x) <= allowance)
+def broken_rows(
+    program: LinearProgram, x: np.ndarray, allowance: float = ROW_ALLOWANCE
+) -> np.ndarray:
+    """Rows missed by more than the allowance, which grows where their terms are very large."""
+    rounding = 1e-12 * (abs(program.matrix) @ np.abs(x))
+    return ~(row_violation(program, x) <= allowance + rounding)
 
 
 def snapped(program: LinearProgram, x: np.ndarray) -> np.ndarray:
     """Put values that are a hair from a bound, or from zero, on it, unless that breaks a row."""
     x = np.clip(x, program.lower, program.upper)
-    clean = np.where(np.abs(x) < 1e-9, 0.0, x)
+    clean = np.where(np.abs(x) < 1e-7, 0.0, x)
     for bound in (program.upper, program.lower):
         clean = np.where(np.abs(x - bound) < ROW_ALLOWANCE, bound, clean)
     for _ in range(3):

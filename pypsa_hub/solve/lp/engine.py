@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -33,6 +34,7 @@ Method = Literal["auto", "banded", "piqp", "highs"]
 SIMPLEX_COLUMNS = 2000
 # An interior answer stands only if its bound is this close, as a share of all money moved.
 PROVEN_GAP = 1e-5
+ROUGH_TOLERANCE, ROUGH_ROW_ALLOWANCE = 1e-6, 1e-2
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class _Request:
     method: Method
     tolerance: float
     deadline: float
+    rough: bool
     diagnose: bool = True
 
 
@@ -49,14 +52,19 @@ def solve_lp(
     time_limit: float = math.inf,
     tolerance: float = 1e-9,
     method: Method = "auto",
+    rough: bool = False,
 ) -> LpSolution:
     """Solve a linear program, and check the answer against it.
 
     `tolerance` is the interior methods' duality gap as a share of `abs(cost) @ abs(x)`; rows
     hold to 1e-6 whatever it is. `method` names the solver to try first. Unless the status is
     "optimal", `x` is NaN. "stopped" means that the time ran out or that every solver failed.
+
+    `rough` is for when only the bound has to be right. Rows then hold to about 1e-2, the bound
+    is within 1e-4, and a solver that fails ends the solve as "stopped" with its bound.
     """
-    return _solve(program, _Request(method, tolerance, time.monotonic() + time_limit))
+    tolerance = max(tolerance, ROUGH_TOLERANCE) if rough else tolerance
+    return _solve(program, _Request(method, tolerance, time.monotonic() + time_limit, rough))
 
 
 def _solve(program: LinearProgram, request: _Request) -> LpSolution:
@@ -74,11 +82,11 @@ def _solve(program: LinearProgram, request: _Request) -> LpSolution:
 def _solve_plain(program: LinearProgram, request: _Request) -> LpSolution:
     presolved = presolve(program)
     reduced = presolved.program
-    bound, diagnose = -math.inf, request.diagnose
-    for answer in _answers(reduced, request):
+    bound, diagnose = -math.inf, request.diagnose and not request.rough
+    for answer in islice(_answers(reduced, request), 1 if request.rough else None):
         if answer.status == "optimal":
             found = _restored(program, presolved, answer)
-            if _stands(program, found, request.tolerance):
+            if _stands(program, found, request):
                 return found
             bound = max(bound, found.bound)
             continue
@@ -92,6 +100,8 @@ def _solve_plain(program: LinearProgram, request: _Request) -> LpSolution:
             diagnose = False
             if status := _diagnosis(reduced, request, may_be_unbounded=bound == -math.inf):
                 return _unsolved(program, status, answer.solver)
+    if request.rough or time.monotonic() >= request.deadline:
+        return replace(_unsolved(program, "stopped", answer.solver), bound=bound)
     # The last resort leaves out the presolve, in case its rounding was at fault.
     last = solve_highs(program, request.deadline, "simplex")
     if last.status == "optimal":
@@ -109,7 +119,7 @@ def _answers(program: LinearProgram, request: _Request) -> Iterator[Answer]:
     small = program.cost.size <= SIMPLEX_COLUMNS
     interior = method == "banded" or (method == "auto" and not small)
     if interior and time.monotonic() < deadline:
-        yield from filter(None, [solve_banded(program, tolerance, deadline)])
+        yield from filter(None, [solve_banded(program, tolerance, deadline, request.rough)])
     if (interior or method == "piqp") and time.monotonic() < deadline:
         yield solve_piqp(program, tolerance, deadline)
     yield solve_highs(program, deadline, "simplex" if small else "hipo")
@@ -135,11 +145,12 @@ def _restored(program: LinearProgram, presolved: Presolved, answer: Answer) -> L
     return LpSolution(answer.status, x, dual, objective, bound, answer.solver)
 
 
-def _stands(program: LinearProgram, found: LpSolution, tolerance: float) -> bool:
+def _stands(program: LinearProgram, found: LpSolution, request: _Request) -> bool:
     turnover = 1 + np.abs(program.cost) @ np.abs(found.x)
-    proven = found.objective - found.bound <= max(PROVEN_GAP, 100 * tolerance) * turnover
+    proven = found.objective - found.bound <= max(PROVEN_GAP, 100 * request.tolerance) * turnover
     on_vertex = found.solver.startswith("highs")
-    return bool(proven or on_vertex) and not broken_rows(program, found.x).any()
+    allowance = ROUGH_ROW_ALLOWANCE if request.rough else ROW_ALLOWANCE
+    return bool(proven or on_vertex) and not broken_rows(program, found.x, allowance).any()
 
 
 def _diagnosis(
