@@ -44,7 +44,7 @@ def map_figure(scene: Scene) -> Figure:
         for name in surfaces
     ]
     west, south, east, north = scene.view
-    (across, lons), (up, lats) = scene.ticks()
+    (across, lons), (up, lats) = scene.graticule[1]
     plain = {"showgrid": False, "zeroline": False, "constrain": "domain"}
     note = {"text": label(scene.synthetic_note).replace(". ", ".<br>"), "showarrow": False}
     note |= {"xref": "x domain", "yref": "y domain", "x": 0, "y": 1, "align": "left"}
@@ -128,6 +128,8 @@ def _context(scene: Scene) -> Iterator[Trace]:
     for name, shape, colour in scene.exclusions():
         yield from _area(shape, name, style.translucent(colour, 0.35), colour)
     yield from _area(scene.land, "land", looks.LAND, looks.COAST, showlegend=False)
+    faint = {"color": style.translucent(style.INK, 0.2), "width": 0.5}
+    yield _line(scene.graticule[0], "degrees", line=faint, showlegend=False)
     if not scene.salt.is_empty:
         fill = style.translucent(style.BLUE, 0.25)
         yield from _area(

@@ -124,7 +124,8 @@ def _context(scene: Scene, axes: Any) -> list[Any]:
         look = {"color": looks.ROUTE_COLOURS[kind], "linewidth": 2.2 if kind == "cable" else 1.2}
         handles.append(_lines(axes, lines, label=f"{kind} route", zorder=6, **look))
     handles += _places(scene, axes)
-    (across, lons), (up, lats) = scene.ticks()
+    degrees, ((across, lons), (up, lats)) = scene.graticule
+    _lines(axes, degrees, color=style.INK, alpha=0.25, linewidth=0.3, zorder=5)
     axes.set_xticks(across, lons)
     axes.set_yticks(up, lats)
     west, south, east, north = scene.view
@@ -134,13 +135,13 @@ def _context(scene: Scene, axes: Any) -> list[Any]:
 
 def _places(scene: Scene, axes: Any) -> list[Any]:
     landings, chosen = scene.landings, scene.chosen
-    marks = {"edgecolors": style.INK, "linewidths": 0.7, "zorder": 8}
+    marks = {"c": "white", "edgecolors": style.INK, "linewidths": 0.7, "zorder": 8}
     handles = [
-        axes.scatter(landings["x"], landings["y"], 18, "white", "s", label="landing point", **marks)
+        axes.scatter(landings["x"], landings["y"], s=18, marker="s", label="landing point", **marks)
     ]
     if len(chosen):
         handles.append(
-            axes.scatter(chosen["x"], chosen["y"], 170, "white", "*", label="chosen site", **marks)
+            axes.scatter(chosen["x"], chosen["y"], s=170, marker="*", label="chosen site", **marks)
         )
     used = landings[landings["landing"].isin(chosen["landing"])]
     names = [

@@ -124,20 +124,27 @@ class Scene:
         grid[row - up[0], column - across[0]] = values
         return side * across, side * up, grid
 
-    def ticks(self) -> list[tuple[list[float], list[str]]]:
-        """Where whole degrees cross the view's lower edge, and its left edge."""
+    @cached_property
+    def graticule(self) -> tuple[list[Any], list[tuple[list[float], list[str]]]]:
+        """Lines of round degrees, and where they cross the view's lower and its left edge."""
         from matplotlib.ticker import MaxNLocator
 
         west, south, east, north = self.view
-        found = []
+        frame = shapely.transform(shapely.box(*self.view), lambda km: km * KM)
+        low, high = np.reshape(self.plane.degrees(frame, 20 * KM).bounds, (2, 2))
+        lines, ticks = [], []
         for axis, (end, signs) in enumerate((((east, south), "EW"), ((west, north), "NS"))):
+            marks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low[axis], high[axis])
+            for mark in marks:
+                degrees = np.linspace(low, high, 30)
+                degrees[:, axis] = mark
+                lines.append(shapely.LineString(self.plane.xy(degrees) / KM))
             edge = np.linspace((west, south), end, 50)
-            degrees = self.plane.lonlat(edge * KM)[:, axis]
-            marks = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(degrees[0], degrees[-1])
-            marks = marks[(marks >= degrees[0]) & (marks <= degrees[-1])]
+            along = self.plane.lonlat(edge * KM)[:, axis]
+            marks = marks[(marks >= along[0]) & (marks <= along[-1])]
             labels = [f"{abs(mark):g}° {signs[int(mark < 0)]}" for mark in marks]
-            found.append((np.interp(marks, degrees, edge[:, axis]).tolist(), labels))
-        return found
+            ticks.append((np.interp(marks, along, edge[:, axis]).tolist(), labels))
+        return lines, ticks
 
     @property
     def synthetic_note(self) -> str:

@@ -232,7 +232,12 @@ def _add_countries(
     names = np.array([*names, None], object)
     sites["country"] = names[zone]
     exclude(sites, zone < 0, "no eez data")
-    return lambda ashore: names[synthetic.nearest_coast(ashore, shapes)[0]]
+
+    def country_near(ashore: np.ndarray) -> np.ndarray:
+        within = covering(shapes, ashore)
+        return names[np.where(within < 0, synthetic.nearest_coast(ashore, shapes)[0], within)]
+
+    return country_near
 
 
 def _add_salt(spec: SiteFile, atlas: Atlas, sites: pd.DataFrame, landfalls: pd.DataFrame) -> Any:

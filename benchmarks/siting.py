@@ -1,0 +1,114 @@
+"""Siting: the screen's time against the benchmark hub's, its growth, and its error.
+
+python benchmarks/siting.py [--cells 2500 10000 40000] [--sites 3]
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from common import ROOT, Run, benchmark_hub_run, measure, print_table, product, shared_folder
+
+SCENARIO = ROOT / "scenarios" / "north-sea-siting.yaml"
+SEA_KM2 = 560_000  # within the scenario's bounds, a little under the whole
+
+
+def real_inputs() -> dict[str, object]:
+    """The real layers, with 2019 wind at N-9 and Dutch prices, where they are at hand."""
+    if (shared := shared_folder()) is None:
+        return {}
+    data = shared / "data"
+    geo = {path.stem: str(path) for path in (data / "geo").iterdir()}
+    built = {"status": ["Production", "Construction", "Approved"]}
+    wind = data / "wind" / "era5_german_bight_n9_2008-2023.csv"
+    prices = data / "prices" / "day_ahead_smard_2018-2020h1.csv"
+    return {
+        "name": "North Sea siting",
+        "layers": {
+            "depth": geo["bathymetry_etopo5"],
+            "wind": geo["mean_wind_speed_gwa"],
+            "eez": geo["eez"],
+            "land": geo["land"],
+            "salt": {"file": geo["salt_caverns"], "column": "capacity_per_area"},
+            "ports": geo["ports"],
+        },
+        "exclusions": {
+            "Natura 2000": {"file": geo["natura2000_marine"], "buffer": "2 km"},
+            "wind farms": {"file": geo["wind_farm_areas"], "buffer": "1 km", "where": built},
+        },
+        "time.year": 2019,
+        "assets.wind.speed": {"file": str(wind), "column": pd.read_csv(wind, nrows=0).columns[1]},
+        "assets.power.price": {"file": str(prices), "column": "NL"},
+    }
+
+
+def site(settings: dict[str, object]) -> tuple[Run, dict, pd.DataFrame]:
+    """A whole `pypsa-hub site`, with its summary and its hourly solves."""
+    options = [f"--set={path}={json.dumps(value)}" for path, value in settings.items()]
+    with tempfile.TemporaryDirectory() as out:
+        run = measure(product("site", SCENARIO, "--out", out, *options), allow=(0, 4))
+        summary = json.loads(Path(out, "siting.json").read_text("utf-8"))
+        return run, summary, pd.read_csv(Path(out, "chosen.csv"))
+
+
+def grid(cells: int) -> dict[str, object]:
+    return {"grid.cell": math.floor(100 * math.sqrt(SEA_KM2 / cells)) / 100}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cells", type=int, nargs="*", default=[2500, 10_000, 40_000])
+    parser.add_argument("--sites", type=int, default=3, help="how many are solved hour by hour")
+    arguments, inputs = parser.parse_args(), real_inputs()
+    print(f"On {'real' if inputs else 'synthetic'} layers and series, five concepts a cell.\n")
+    if arguments.cells:
+        yardstick = benchmark_hub_run()
+        print(f"The benchmark hub takes {yardstick}.\n")
+        runs = (site(inputs | grid(cells) | {"choose.count": 0}) for cells in arguments.cells)
+        print_table(
+            [
+                "Sea cells",
+                "Layers and routes",
+                "Screen",
+                "Both, x hub",
+                "Whole command, x hub",
+                "GB",
+            ],
+            (
+                [
+                    f"{summary['counts']['sites']:,}",
+                    f"{(survey := summary['timings']['survey']):.1f} s",
+                    f"{(screen := summary['timings']['screen']):.1f} s",
+                    f"{(survey + screen) / yardstick.seconds:.2f}",
+                    f"{run.seconds / yardstick.seconds:.2f} ({run})",
+                    f"{run.peak_gb:.2f}",
+                ]
+                for run, summary, _ in runs
+            ),
+        )
+    if arguments.sites:
+        _, summary, solved = site(inputs | {"choose.count": arguments.sites})
+        print(f"\nThe pipeline overtakes the cable at {summary['pipeline_overtakes_km']} km.\n")
+        print_table(
+            ["Site", "Concept", "Hourly LCOH", "Screen LCOH", "Off by", "NPV off, of investment"],
+            (
+                [
+                    row.site,
+                    row.concept,
+                    f"{row.lcoh:.3f} EUR/kg",
+                    f"{row.screen_lcoh:.3f} EUR/kg",
+                    f"{row.lcoh_error:+.1%}",
+                    f"{row.npv_error:+.1%}",
+                ]
+                for row in solved.itertuples()
+            ),
+        )
+
+
+if __name__ == "__main__":
+    main()
