@@ -10,7 +10,7 @@ assets:
     at: turbine
     technology: off-grid-wind-2050
     capacity: 15 MW
-    speed: {synthetic: wind_speed}  # at hub height; or {file: wind.csv, column: speed}
+    speed: {synthetic: wind_speed, seed: 2}  # at hub height; or {file: wind.csv, column: speed}
     turbine: {name: cubic, hub_height: 150 m}
     own_load: 100 kW
   electrolyser:

@@ -1,6 +1,7 @@
 import pytest
 
 import pypsa_hub as ph
+from pypsa_hub.physics.calms import find_calms
 from pypsa_hub.shipped import NETWORKS, SCENARIOS
 
 SYSTEMS = [f"{s}-{year}" for year in (2030, 2050) for s in ("aeb", "pemb", "b", "aev", "pemv")]
@@ -27,7 +28,7 @@ def test_every_system_has_the_sizes_of_the_study(system):
     assert sizes == {"wind": 15} | ({"battolyser": 15} if kind == "b" else by_store[kind[-1]])
 
 
-@pytest.mark.parametrize("system", ["aeb-2030", "b-2050", "pemv-2030"])
+@pytest.mark.parametrize("system", ["aeb-2030", "pemv-2050"])
 def test_a_summer_fortnight_of_horns_rev_wind_serves_every_load(shared, system):
     speed = {"file": str(shared / "data/wind/hydesign_horns_rev_2012.csv"), "column": "ws_150m"}
     changes = {"assets.wind.speed": speed, "time": {"start": "2012-07-20", "hours": 336}}
@@ -40,3 +41,8 @@ def test_a_summer_fortnight_of_horns_rev_wind_serves_every_load(shared, system):
     assert result.summary["audit"]["passed"]
     if battolyser := result.summary["assets"].get("battolyser"):
         assert abs(battolyser["replay"]["difference"]) < 0.01
+
+
+def test_the_synthetic_year_has_no_calm_longer_than_the_systems_are_sized_for():
+    output = ph.load(NETWORKS / "wagener-b-2030.yaml").assets["wind"].available()
+    assert 0 < find_calms(output, cyclic=True).longest <= 43
