@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import json
 from pathlib import Path
 from typing import Annotated
@@ -54,7 +53,9 @@ def _rebuild(command: str, folder: Path, summary: dict) -> None:
     from pypsa_hub.result.folder import staged
 
     if command == "site":
-        importlib.import_module("pypsa_hub.siting.page").rebuild(folder)
+        from pypsa_hub.siting.page import rebuild
+
+        rebuild(folder)
         return
     if command == "study":
         from pypsa_hub.report.study_page import study_page

@@ -6,7 +6,8 @@ import base64
 import importlib.util
 import json
 import math
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -100,6 +101,17 @@ def render(
         data=_script_safe({"theme": THEME, "figures": figures}),
         plotly=_plotly_js() if figures else "",
     )
+
+
+def write_report(folder: Path, title: str, draw: Callable[[], str]) -> None:
+    """A fault in a chart must not cost the user a solve, nor leave an older report in place."""
+    try:
+        page = draw()
+    except Exception as error:
+        note = f"The report could not be drawn ({error!r}). The other result files are whole."
+        warnings.warn(note, RuntimeWarning, stacklevel=3)
+        page = render(title, [], notices=[note])
+    (folder / FILE).write_text(page, "utf-8")
 
 
 def fragment(

@@ -8,17 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from pypsa_hub.report import findings, style, sweeps
-from pypsa_hub.report.page import FILE, Section, Table, Tile, render
+from pypsa_hub.report.page import Section, Table, Tile, render
 from pypsa_hub.report.study import Study, title_of
 from pypsa_hub.report.style import counted, number
 
 _MOST_ROWS, _MOST_OPEN, _MOST_TILES = 1000, 30, 3
 _SOLVED = ("optimal", "feasible")
-
-
-def write_study_report(folder: Path) -> None:
-    """Write report.html beside study.json and its tables."""
-    (folder / FILE).write_text(study_page(folder), "utf-8")
 
 
 def study_page(folder: Path) -> str:

@@ -17,7 +17,8 @@ from pypsa_hub.finance.ledger import Books
 from pypsa_hub.network.logs import quiet
 from pypsa_hub.network.records import HubRecord, hub_records
 from pypsa_hub.network.tables import Tables
-from pypsa_hub.report import notebook, page
+from pypsa_hub.report import notebook
+from pypsa_hub.report.page import write_report
 from pypsa_hub.report.plots import Plots
 from pypsa_hub.report.run import Run
 from pypsa_hub.report.run_page import run_page
@@ -149,16 +150,7 @@ class Result:
                 write_csv(flat[["time", *flat.columns.drop("time")]], staging / f"{name}.csv")
             write_csv(self.cashflow, staging / "cashflow.csv")
             self.network.export_to_netcdf(staging / "network.nc")
-            (staging / page.FILE).write_text(self._page_or_why_not(), "utf-8")
-
-    def _page_or_why_not(self) -> str:
-        """A fault in a chart must not cost the user a solve, nor leave an older report there."""
-        try:
-            return self._page()
-        except Exception as error:
-            note = f"The report could not be drawn ({error!r}). The other result files are whole."
-            warnings.warn(note, HubWarning, stacklevel=3)
-            return page.render(self.summary["name"], [], notices=[note])
+            write_report(staging, self._record.name, self._page)
 
     def _repr_html_(self) -> str:
         return notebook.result_html(self._reported)

@@ -10,6 +10,8 @@ from typing import Any
 
 import pandas as pd
 
+from pypsa_hub.report.page import write_report
+from pypsa_hub.report.study_page import study_page
 from pypsa_hub.result.folder import staged, write_csv, write_json
 from pypsa_hub.studies.axes import Axis
 from pypsa_hub.studies.table import Table
@@ -67,12 +69,13 @@ class StudyResult:
         return xr.Dataset(variables, coords, {"name": self.summary["name"], **synthetic})
 
     def save(self, folder: str | Path) -> None:
-        """Write every table and study.json. An earlier result there stays whole if this fails."""
+        """Write the tables, study.json and the report. If this fails, earlier ones stay whole."""
         outdated = _own_tables(Path(folder)) - set(self._tables)
         with staged(folder) as staging:
             for name, table in self._tables.items():
                 write_csv(table.as_typed(), staging / f"{name}.csv")
             write_json(self.summary, staging / "study.json")
+            write_report(staging, self.summary["name"], lambda: study_page(staging))
         for name in outdated:
             with contextlib.suppress(OSError):
                 Path(folder, f"{name}.csv").unlink()
