@@ -9,7 +9,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from pypsa_hub.assets.base import Asset, Connection
-from pypsa_hub.assets.pressures import Passage, Pressure, Temperature, misfits
+from pypsa_hub.assets.pressures import (
+    Passage,
+    Pressure,
+    Temperature,
+    misfits,
+    require_both_pressures,
+)
 from pypsa_hub.costs.capital import Capital
 from pypsa_hub.network.draft import AssetDraft
 from pypsa_hub.network.solved import SolvedAsset
@@ -112,11 +118,7 @@ class Compressor(Compression, Connection):
         if self.start == self.end:
             remedy = f"A place has one pressure. Add one, such as '{self.end} outlet', for `to`."
             raise Invalid(f"both ends are at '{self.end}'", remedy, "to")
-        ends = {"inlet_pressure", "outlet_pressure"}
-        stated = self.model_fields_set & {*Compression.model_fields, *ends, "power_capex"}
-        if stated and (missing := sorted(ends - stated)):
-            listed = " and ".join(f"`{key}`" for key in missing)
-            raise Invalid(f"`{min(stated)}` needs both pressures", f"Give {listed}.")
+        require_both_pressures(self.model_fields_set, {*Compression.model_fields, "power_capex"})
         if (inlet := self.inlet_pressure) and (outlet := self.outlet_pressure) and outlet < inlet:
             cause = f"the outlet, {outlet:g} bar, is below the inlet, {inlet:g} bar"
             raise Invalid(cause, "Swap them: a compressor raises the pressure.", "outlet_pressure")

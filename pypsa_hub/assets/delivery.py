@@ -76,6 +76,7 @@ class Delivery(LocalAsset):
         bus, capital = draft.bus(self.at, self.carrier), self.capital(draft)
         is_free = self.size == (0, math.inf) and capital == self.service()
         shared: dict[str, Any] = {"bus": bus, "interval": str(self.interval)}
+        quota: dict[str, Any] = {} if self.quota is None else {"quota": self.quota}
         contract = draft.add(
             "Generator",
             size=(math.inf, math.inf) if is_free else self.size,
@@ -84,7 +85,7 @@ class Delivery(LocalAsset):
             p_min_pu=-1.0,
             p_max_pu=0.0,
             **shared,
-            **({} if self.quota is None else {"quota": self.quota}),
+            **quota,
         )
         draft.charge(contract, "variable_om", -self.variable_om)
         if self.price is not None:

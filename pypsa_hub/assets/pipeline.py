@@ -11,7 +11,13 @@ import numpy as np
 from pydantic import model_validator
 
 from pypsa_hub.assets.base import Asset
-from pypsa_hub.assets.pressures import Passage, Pressure, Temperature, misfits
+from pypsa_hub.assets.pressures import (
+    Passage,
+    Pressure,
+    Temperature,
+    misfits,
+    require_both_pressures,
+)
 from pypsa_hub.assets.stores import cyclic
 from pypsa_hub.assets.tied import add_tied
 from pypsa_hub.assets.transport import Transport
@@ -92,11 +98,8 @@ class Pipeline(Transport):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        ends = {"inlet_pressure", "outlet_pressure"}
-        hydraulic = {*ends, "diameter", "diameters", "roughness", "temperature"}
-        if (stated := self.model_fields_set & hydraulic) and (missing := sorted(ends - stated)):
-            listed = " and ".join(f"`{key}`" for key in missing)
-            raise Invalid(f"`{min(stated)}` needs both pressures", f"Give {listed}.")
+        hydraulic = {"diameter", "diameters", "roughness", "temperature"}
+        require_both_pressures(self.model_fields_set, hydraulic)
         if (inlet := self.inlet_pressure) and (outlet := self.outlet_pressure) and outlet >= inlet:
             cause = f"nothing flows from {inlet:g} bar to {outlet:g} bar"
             raise Invalid(cause, "Put the outlet below the inlet.", "outlet_pressure")

@@ -6,7 +6,7 @@ lowers a pressure for free; only a compressor raises it. What is not stated is n
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from typing import Annotated, NamedTuple
 
 from pypsa_hub.assets.base import Asset
@@ -15,6 +15,14 @@ from pypsa_hub.spec.section import Invalid
 
 Pressure = Annotated[float, quantity("bar", low=1, high=1000, hydrogen=False)]
 Temperature = Annotated[float, quantity("K", low=200, high=500, hydrogen=False)]
+
+
+def require_both_pressures(given: Set[str], dependent: Set[str]) -> None:
+    """Any of the `dependent` keys, or one pressure, means nothing without the two pressures."""
+    ends = {"inlet_pressure", "outlet_pressure"}
+    if (stated := given & (dependent | ends)) and (missing := sorted(ends - set(given))):
+        listed = " and ".join(f"`{key}`" for key in missing)
+        raise Invalid(f"`{min(stated)}` needs both pressures", f"Give {listed}.")
 
 
 class Passage(NamedTuple):

@@ -118,7 +118,7 @@ class _RuledHub:
     def __init__(self, draft: Draft, assets: Mapping[str, Asset]) -> None:
         self._draft, self._grid = draft, Radial()
         self._zeros = np.zeros(draft.horizon.steps)
-        idle = {"bus0": "", "bus1": "", "p_nom": 0.0, "efficiency": 1.0}
+        idle: dict[str, Any] = {"bus0": "", "bus1": "", "p_nom": 0.0, "efficiency": 1.0}
         self._plant = next((_main(draft, name) for name in _named(draft, "electrolyser")), idle)
         self._stacks = _Stacks(self._plant)
         for name in _named(draft, "cable", "pipeline", "compressor", *_STORES):
