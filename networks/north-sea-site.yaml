@@ -22,7 +22,15 @@ assets:
   hvac: &cable {type: cable, from: sea, to: shore, technology: hvac, length: 200 km, capacity: {max: 2 GW}}
   hvdc: {<<: *cable, technology: hvdc}
 
-  electrolyser: {type: electrolyser, at: sea, technology: pem, capacity: {max: 2 GW}}
+  electrolyser:
+    type: electrolyser
+    at: sea
+    technology: pem
+    capacity: {max: 2 GW}
+    # New stacks count as 1 % a year and there is no standby, which solves several times faster.
+    fixed_om: 2.5 %
+    stack: {cost: 0}
+    standby: null
   compressor:
     type: compressor
     from: sea
@@ -49,7 +57,7 @@ assets:
     at: sea
     carries: {hvac: 127 EUR/kW, hvdc: 254 EUR/kW, electrolyser: 209 EUR/kW}
     fixed_om: 2 %
-  cavern: {type: cavern, at: sea, technology: salt-cavern, capacity: {max: 1 TWh}}
+  cavern: {type: cavern, at: outlet, technology: salt-cavern, capacity: {max: 1 TWh}}
 
   power: {type: market, at: shore, carrier: electricity, price: {synthetic: price, scale_to_mean: 72}}
   spot: {type: market, at: shore, carrier: hydrogen, price: 6 EUR/kg}

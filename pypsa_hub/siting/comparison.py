@@ -115,7 +115,9 @@ def by_distance(spec: SiteFile, concepts: Sequence[Concept], sites: pd.DataFrame
         return Distances(pd.DataFrame({"route_km": []}), {}, None)
     speed = round(float(speeds.median()), 2) if len(speeds) else None
     assumed = {"wind_mw": template.wind_mw, "wind_speed": speed}
-    moved = pd.DataFrame({"route_km": DISTANCES_KM} | assumed).assign(
+    # Costs jump where a cable's reach ends.
+    ends = [km + step for km in spec.routes.reach.values() for step in (0, 0.01) if 10 < km < 1000]
+    moved = pd.DataFrame({"route_km": np.union1d(DISTANCES_KM, ends)} | assumed).assign(
         foundation_extra=0.0, salt=False, landing_salt=False, tie_in_km=np.nan, reused_km=np.nan
     )
     table, named = moved[["route_km"]].copy(), {concept.name: concept for concept in concepts}
@@ -124,16 +126,17 @@ def by_distance(spec: SiteFile, concepts: Sequence[Concept], sites: pd.DataFrame
         table[f"npv_{name}"], table[f"lcoh_{name}"] = found["npv"], found["lcoh"]
     overtakes = None
     if "onshore" in named and "offshore" in named:
-        overtakes = _last_crossing(table["lcoh_onshore"] - table["lcoh_offshore"])
+        lead = table["lcoh_onshore"] - table["lcoh_offshore"]
+        overtakes = _last_crossing(lead.set_axis(table["route_km"]))
     return Distances(table, assumed | {"depth": template.depth}, overtakes)
 
 
 def _last_crossing(lead: pd.Series) -> float | None:
     """The distance from which `lead` stays above 0, as far as it is known."""
-    km, lead = DISTANCES_KM[lead.notna()], lead.dropna()
+    lead = lead.dropna()
     if lead.empty or lead.iloc[-1] <= 0:
         return None
     if not (behind := np.flatnonzero(lead <= 0)).size:
         return 0.0
     span = slice(behind[-1], behind[-1] + 2)
-    return float(np.interp(0, lead.iloc[span], km[span]))
+    return round(float(np.interp(0, lead.iloc[span], lead.index[span])), 1)

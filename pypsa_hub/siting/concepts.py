@@ -239,8 +239,10 @@ class _SiteHub:
             }
 
     def _add_store(self, role: str, side: str, ends: dict[str, tuple[str, str]]) -> None:
-        """It stays before the compressor, or after it, as in the template."""
-        is_before = self.template.asset(role).at == self.template.asset("electrolyser").at
+        """It goes after the compressor, which has no power in a calm, unless it has pressures
+        of its own and the template puts it before."""
+        store = self.template.asset(role)
+        is_before = store.pressures[1] and store.at == self.template.asset("electrolyser").at
         keys = self._add(self.template.name(role), at=ends[side][not is_before])
         if isinstance(keys.get("compressor"), dict):
             keys["compressor"]["powered_at"] = self._place(side)

@@ -57,7 +57,7 @@ def choose_cables(
 def existing_pipe_costs(concept: Concept, flow: Any) -> np.ndarray:
     """Of one km of existing pipeline that carries this flow."""
     template = concept.template
-    keys = {"type": "pipeline", "technology": concept.reused}
+    keys: dict[str, Any] = {"type": "pipeline", "technology": concept.reused}
     own = template.keys(template.name("pipeline"))
     keys = with_defaults(keys, technology_of(keys, template.context))
     keys |= {"from": own["from"], "to": own["to"], "length": 1.0}

@@ -16,7 +16,7 @@ from pypsa_hub.inputs.geo import WGS84
 from pypsa_hub.result.folder import plain
 from pypsa_hub.siting import facts
 from pypsa_hub.siting.choose import supply_curve
-from pypsa_hub.siting.comparison import Distances
+from pypsa_hub.siting.comparison import Distances, merit
 from pypsa_hub.siting.concepts import Concept
 from pypsa_hub.siting.hourly import Chosen
 from pypsa_hub.siting.layers import SYNTHETIC
@@ -128,8 +128,9 @@ def _summary(
     sites, record, solved = found.sites, concepts[0].template.draft.record, chosen.table
     stand_ins = [role for role, source in found.sources.items() if source.startswith(SYNTHETIC)]
     series = [key for key, source in record.inputs.items() if source.synthetic]
+    picked = solved[solved["chosen"].astype(bool)]
+    best_first = merit(picked, spec.rank).sort_values(ascending=False, kind="stable").index
     errors = solved[["lcoh_error", "npv_error"]].astype(float).abs()
-    dedicated = solved["concept"].isin([c.name for c in concepts if not c.layout.trades])
     return {
         "format": FORMAT,
         "name": spec.name,
@@ -142,11 +143,8 @@ def _summary(
         "excluded": dict(
             Counter(r for reasons in sites["excluded"] for r in reasons).most_common()
         ),
-        "chosen": solved[solved["chosen"].astype(bool)].to_dict("records"),
-        "screen_error": {
-            "lcoh": errors["lcoh_error"][dedicated if dedicated.any() else slice(None)].max(),
-            "npv": errors["npv_error"].max(),
-        },
+        "chosen": picked.loc[best_first].to_dict("records"),
+        "screen_error": {key: errors[f"{key}_error"].max() for key in ("lcoh", "npv")},
         "pipeline_overtakes_km": distances.overtakes_km,
         "typical_site": distances.assumed,
         "bounds": found.bounds,
@@ -172,8 +170,8 @@ def _site_assumptions(spec: SiteFile) -> list[dict[str, Any]]:
         for key, unit in sizes.items()
     ]
     rows += [row(f"routes.reach.{name}", f"{km:g} km") for name, km in spec.routes.reach.items()]
-    for name, changes in spec.concepts.items():
-        rows += [row(f"concepts.{name}.{path}", value) for path, value in changes.items()]
+    for concept, changes in spec.concepts.items():
+        rows += [row(f"concepts.{concept}.{path}", value) for path, value in changes.items()]
     for name, kind in spec.foundations.items():
         shipped = facts.foundations().get(name, {}).get("cost", {})
         source = shipped["source"] if shipped.get("value") == list(kind.cost) else "site file"

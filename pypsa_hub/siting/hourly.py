@@ -104,7 +104,11 @@ def _together(name: str, hubs: list[tuple[str, dict[str, Any]]]) -> dict[str, An
     """One hub file. What the template leaves unowned belongs to its site, for a result by site."""
     if not hubs:
         return None
-    together = hubs[0][1] | {"name": f"{name}: chosen sites", "places": {}, "assets": {}}
+    together: dict[str, Any] = hubs[0][1] | {
+        "name": f"{name}: chosen sites",
+        "places": {},
+        "assets": {},
+    }
     for site, hub in hubs:
         together["places"] |= hub["places"]
         together["assets"] |= {key: {"owner": site} | keys for key, keys in hub["assets"].items()}

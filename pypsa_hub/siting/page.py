@@ -121,7 +121,8 @@ def _own_sites(scene: Scene) -> Table:
 
 
 def _chosen(scene: Scene) -> Table:
-    ranked = scene.chosen.assign(site=[f"{i}. {s}" for i, s in enumerate(scene.chosen["site"], 1)])
+    ranked = scene.chosen[["site"]].merge(scene.sites)
+    ranked["site"] = [f"{rank}. {site}" for rank, site in enumerate(ranked["site"], 1)]
     return _site_table("As screened", ranked, "hubs.yaml holds them as one hub file.")
 
 
@@ -166,7 +167,8 @@ def _distance_charts(result: SitingResult) -> list[Chart]:
             if f"{key}_{name}" in table
         ]
         axes = {"xaxis": axis("Route, km"), "yaxis": axis(unit), "hovermode": "x unified"}
-        return figure(traces, showlegend=True, **axes) if traces else None
+        below = {"y": -0.22, "yanchor": "top"}
+        return figure(traces, 380, showlegend=True, legend=below, **axes) if traces else None
 
     dedicated = lines("lcoh", ("onshore", "offshore", "in-turbine"), "LCOH, EUR/kg", 1)
     every = lines("npv", result.summary["concepts"], "NPV, M EUR", 1e6)

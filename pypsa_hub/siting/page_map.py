@@ -32,14 +32,13 @@ _BAR = {"len": 0.45, "thickness": 14, "x": 1.01, "y": 0, "yanchor": "bottom"}
 def map_figure(scene: Scene) -> Figure:
     surfaces = dict(_surfaces(scene)) if len(scene.cells) else {}
     traces = [trace | {"visible": i == 0} for i, trace in enumerate(surfaces.values())]
+    above = [*_context(scene), *_places(scene)]
+    others = [trace.get("visible", True) for trace in above]
     buttons = [
         {
             "label": name,
             "method": "restyle",
-            "args": [
-                {"visible": [name == other for other in surfaces]},
-                list(range(len(surfaces))),
-            ],
+            "args": [{"visible": [*(name == other for other in surfaces), *others]}],
         }
         for name in surfaces
     ]
@@ -49,7 +48,7 @@ def map_figure(scene: Scene) -> Figure:
     note = {"text": label(scene.synthetic_note).replace(". ", ".<br>"), "showarrow": False}
     note |= {"xref": "x domain", "yref": "y domain", "x": 0, "y": 1, "align": "left"}
     return figure(
-        [*traces, *_context(scene), *_places(scene)],
+        [*traces, *above],
         height=860,
         xaxis=plain | {"range": [west, east], "tickvals": across, "ticktext": lons},
         yaxis=plain

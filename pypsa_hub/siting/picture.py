@@ -28,7 +28,7 @@ _HATCHES = ("////", "xxxx", "\\\\\\\\", "....")
 
 def save_map(result: SitingResult, path: Any) -> None:
     # Users' names are text, never formulas, and may hold letters that the font lacks.
-    look = {"text.parse_math": False, "hatch.linewidth": 0.5, "font.size": 9}
+    look: Any = {"text.parse_math": False, "hatch.linewidth": 0.5, "font.size": 9}
     with mpl.rc_context(look), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         _figure(Scene(result)).savefig(path, dpi=130)
@@ -106,7 +106,10 @@ def _context(scene: Scene, axes: Any) -> list[Any]:
         handles.append(Patch(color=looks.NO_DATA, label="no data"))
     for i, (name, shape, colour) in enumerate(scene.exclusions()):
         is_strip = colour == style.GREY
-        look = {"hatch": None if is_strip else _HATCHES[i % len(_HATCHES)], "linewidth": 0.5}
+        look: dict[str, Any] = {
+            "hatch": None if is_strip else _HATCHES[i % len(_HATCHES)],
+            "linewidth": 0.5,
+        }
         look |= {"facecolor": (1, 1, 1, 0.75), "edgecolor": colour, "zorder": 3 - is_strip}
         handles.append(_patch(axes, shape, label=f"excluded: {name}", **look))
     _patch(axes, scene.land, facecolor=looks.LAND, edgecolor=looks.COAST, linewidth=0.4, zorder=4)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -50,8 +51,7 @@ class SitingResult:
             for name in _TABLES:
                 write_csv(getattr(self, name), staging / f"{name}.csv")
             tables = {name: getattr(self, name) for name in ("sites", *_TABLES)}
-            for name, table in (tables | self.layers).items():
-                pyogrio.write_dataframe(table, staging / PACKAGE, layer=name)
+            _write_package(tables | self.layers, staging / PACKAGE)
             self._write_hubs(staging / HUBS)
             save_map(self, staging / "map.png")
             (staging / FILE).write_text(page(self), "utf-8")
@@ -83,6 +83,18 @@ class SitingResult:
     def __repr__(self) -> str:
         counts = self.summary["counts"]
         return f"<SitingResult '{self.summary['name']}': {counts['usable']:,} usable sites>"
+
+
+def _write_package(tables: dict[str, pd.DataFrame], path: Path) -> None:
+    # Importing PyPSA turns on INFO messages everywhere, and pyogrio has one for each layer.
+    logger = logging.getLogger("pyogrio")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        for name, table in tables.items():
+            pyogrio.write_dataframe(table, path, layer=name)
+    finally:
+        logger.setLevel(level)
 
 
 def _as_yaml(value: Any) -> Any:

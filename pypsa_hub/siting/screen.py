@@ -90,8 +90,10 @@ class _Screen:
             arriving = np.array([c.arriving_share(template.drafting(self.cable)) for c in laid])
             running_cost = cable.variable_om
         efficiency = Axis.even(self.length.weights @ arriving, 2)
-        gas = (self.gas.compression[0], self.gas.arriving) if self.gas else (0.0, 1.0)
-        operation = Operation(self.concept, self.plant_share, self.cable_share, *gas, running_cost)
+        drive, piped = (self.gas.compression[0], self.gas.arriving) if self.gas else (0.0, 1.0)
+        operation = Operation(
+            self.concept, self.plant_share, self.cable_share, drive, piped, running_cost
+        )
         stores = list(dict.fromkeys(self.stores))
         farms = [
             template.wind_at(v, height) if height else template.asset("wind") for v in speed.nodes
@@ -162,7 +164,7 @@ class _Screen:
         if self.gas:
             made = np.where(found["hydrogen_kg"] > 1e-3, found["hydrogen_kg"], np.nan)
             found["lcoh"] = (year[INCOME] - value + costs[:, UNSUPPORTED]) / made
-            found["store"] = np.where(year[STORE] > 0, np.array(self.stores[rows], object), None)
+            found["store"] = pd.Series(self.stores[rows], dtype=object).where(year[STORE] > 0)
             found["store_mwh"] = year[STORE]
             found |= self.gas.built(rows, self.level[design], pressure[site, design])
         return pd.DataFrame(found)

@@ -51,7 +51,8 @@ def _concepts(spec: SiteFile, document: Document, settings: dict[str, Any]) -> l
     template = Template.read(written.with_values(settings))
     height = spec.layers.wind.height if spec.layers.wind else None
     concepts, problems = [], list(_misfits(spec, document, template))
-    for name, changes in (spec.concepts or {name: {} for name in USUAL}).items():
+    asked: Mapping[Any, Any] = spec.concepts or dict.fromkeys(USUAL)
+    for name, changes in asked.items():
         # What the user sets for this run wins over what the file sets for a concept.
         own = (
             Template.read(written.with_values(changes).with_values(settings))
