@@ -49,7 +49,7 @@ class StudyResult:
 
         dims = [axis.name for axis in self._axes]
         shape = [len(axis.points) for axis in self._axes]
-        coords = {}
+        coords: dict[str, Any] = {}
         for axis in self._axes:
             cells = pd.DataFrame([point.cells for point in axis.points])
             if axis.kind == "sensitivity":
