@@ -21,6 +21,7 @@ MOST_ITERATIONS = 400
 # Give up when this many iterations have not halved the distance from an answer.
 PATIENCE = 30
 SHARPENING_ITERATIONS = 4
+CLOSING_ROUNDS = 8
 # A store's level adds up many flows, and from a cramped start it grows only slowly.
 LEVEL_ROOM = 16
 # Limits give way by this share of the mean product. Rows that leave no interior, as "off" does,
@@ -114,10 +115,32 @@ class _Barrier:
         """Solve once more for what rounding and regularisation made the step miss."""
         priced = self.a_transposed @ move.y + self.g_transposed @ (self.z * move.z)
         dx, minus_dy = self.system.solve(priced - self.dual_miss, self.row_miss - self.a @ move.x)
+        self.close_rows(self.row_miss - self.a @ (move.x + dx), dx, minus_dy)
         change = self.g @ dx / self.s
         ds, dz = move.s + change, move.z - change
         steps = _longest_step(ds), _longest_step(dz)
         return _Direction(move.x + dx, move.y - minus_dy, ds, dz, *steps)
+
+    def close_rows(self, miss: np.ndarray, dx: np.ndarray, minus_dy: np.ndarray) -> None:
+        """Add to a step what closes its rows, by conjugate gradients.
+
+        Regularisation is felt in a few directions, such as a store's level over a long stretch.
+        Plain refinement crawls along those; this takes about one round for each.
+        """
+        along_x, along_y, previous = 0 * dx, 0 * minus_dy, np.inf
+        for _ in range(CLOSING_ROUNDS):
+            if self.row_error(miss) < max(0.3, 0.1 * self.primal_error):
+                return
+            new_x, new_y = self.system.solve(np.zeros(dx.size), miss)
+            size = miss @ new_y
+            along_x, along_y = new_x + size / previous * along_x, new_y + size / previous * along_y
+            effect = self.a @ along_x
+            length = size / (along_y @ effect)
+            if not 0 < length < np.inf:
+                return
+            dx += length * along_x
+            minus_dy += length * along_y
+            miss, previous = miss - length * effect, size
 
     def products_after(self, move: _Direction, further: float = 0) -> np.ndarray:
         primal, dual = min(1, move.primal_step + further), min(1, move.dual_step + further)
@@ -148,7 +171,7 @@ class _Barrier:
             if better.primal_step + better.dual_step < 1.01 * (move.primal_step + move.dual_step):
                 break
             move = better
-        return self.refined(move) if self.gap < 1e-6 else move
+        return self.refined(move) if self.gap < 1e-5 else move
 
     def advance(self) -> None:
         self.system.factorise(self.z / self.s)
