@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
 from pypsa_hub.errors import InputError, Problem, suggest
 from pypsa_hub.solve.lp import solve_lp
+from pypsa_hub.solve.lp.engine import Method
 from pypsa_hub.solve.milp import solve_milp
 from pypsa_hub.solve.other_solvers import solve_by_linopy
 from pypsa_hub.solve.program import LinearProgram, LpSolution
@@ -35,11 +37,13 @@ class Backend:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
-    def lp(self, program: LinearProgram) -> LpSolution:
+    def lp(self, program: LinearProgram, rough: bool = False) -> LpSolution:
+        """With `rough`, only the bound has to be right, and no slower solver is tried."""
         if self.seconds_left <= 0:
             return self._stopped(program)
         if self.solver in _OWN:
-            solution = solve_lp(program, time_limit=self.seconds_left, method=self.solver)  # type: ignore[arg-type]
+            method = cast(Method, self.solver)
+            solution = solve_lp(program, time_limit=self.seconds_left, method=method, rough=rough)
         else:
             solution = solve_by_linopy(program, None, self.solver, self.seconds_left, 0.0)
         self.used.append(solution.solver)

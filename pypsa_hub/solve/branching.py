@@ -30,10 +30,10 @@ def split_options(exclusive: Exclusive, x: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def branch_on_design(
-    problem: Problem, program: LinearProgram, x: np.ndarray
+    problem: Problem, program: LinearProgram, x: np.ndarray, noise: float
 ) -> list[LinearProgram]:
     """The two halves of the most blended design decision; none if all are made."""
-    best, halves = 0.0, []
+    best, halves = noise, []
     for exclusive in problem.model.exclusives:
         if not exclusive.per_step:
             blend = (
@@ -47,7 +47,7 @@ def branch_on_design(
                 halves = [with_bounds(program, side, upper=0.0) for side in sides]
     whole = np.flatnonzero(problem.integer & (problem.program.step < 0))
     fraction = np.abs(x[whole] - x[whole].round())
-    if fraction.max(initial=0.0) > max(best, 1e-6):
+    if fraction.max(initial=0.0) > best:
         column = whole[[fraction.argmax()]]
         halves = [
             with_bounds(program, column, upper=np.floor(x[column])),

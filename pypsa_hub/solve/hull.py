@@ -19,7 +19,7 @@ from pypsa_hub.solve.branching import split_options
 from pypsa_hub.solve.problem import Problem, row_steps, rows_as_bounds, with_columns, with_rows
 from pypsa_hub.solve.program import LinearProgram, LpSolution
 
-_WORTH_SPLITTING = 1e-3  # of a stack or a flow
+_WORTH_SPLITTING = 0.01  # of a stack or a flow; less may be a rough solve's noise
 _MOST_GROWTH = 4  # the split steps' entries, over those of the program itself
 
 
@@ -45,7 +45,7 @@ class Splits:
             below = multiple.quantity - np.floor(count) * multiple.unit
             self._add(number, blended, np.floor(count), below, multiple.unit - below)
         for number, exclusive in enumerate(self.problem.model.exclusives):
-            share = exclusive.excess(x) / exclusive.weights(x).sum(-1).clip(1e-9)
+            share = exclusive.excess(x) / (exclusive.weights(x).sum(-1) + 1)
             blended = exclusive.violated(x) & (share > _WORTH_SPLITTING)
             if exclusive.per_step and blended.any():
                 sides = split_options(exclusive, x)
@@ -90,7 +90,7 @@ class Hull:
         """
         x, duals = solution.x, np.append(np.abs(solution.row_dual), 0.0)
         stray = np.abs(x[self.copies] - x[self.shares] * x[self.originals])
-        stray = np.where(stray > _WORTH_SPLITTING * (x[self.originals] + 1), stray, 0.0)
+        stray = np.where(stray > 0.1 * _WORTH_SPLITTING * (x[self.originals] + 1), stray, 0.0)
         score = stray * (duals[self.range_rows].sum(axis=1) + 1e-3)
         total = np.bincount(self.originals, score, 1)
         return {int(column): float(total[column]) for column in np.flatnonzero(total)}

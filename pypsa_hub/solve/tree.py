@@ -18,6 +18,7 @@ from pypsa_hub.solve.rounding import Rounder
 
 _NEW_SPLITS = 0.2  # with this share of newly blended steps, a node is solved again, not halved
 _SAME_DESIGN = 0.005
+_ROUGH = 1e-4  # a smaller blend in a roughly solved program is noise
 
 
 class _Node(NamedTuple):
@@ -57,12 +58,12 @@ class Tree:
         if not is_open(bound):
             return bound, []
         hull = with_hull(program, self.splits) if node.split_steps else None
-        solution = node.solution or self.backend.lp(hull.program if hull else program)
+        solution = node.solution or self.backend.lp(hull.program if hull else program, bool(hull))
         bound = max(bound, solution.bound)
         if solution.status != "optimal" or not is_open(bound):
             return bound, []
         x = solution.x[: len(program.cost)]
-        if halves := branch_on_design(self.problem, program, x):
+        if halves := branch_on_design(self.problem, program, x, _ROUGH if hull else 1e-6):
             return bound, [_Node(half, None, node.split_steps) for half in halves]
         if hull is None:
             if node.solution is None:
@@ -89,7 +90,7 @@ class Tree:
         self.rounded_at.append(size)
         if not again and self.holding_works:
             held = with_hull(with_bounds(program, self.sized, size, size), self.splits)
-            solution = self.backend.lp(held.program)
+            solution = self.backend.lp(held.program, rough=True)
             # A design that only just meets a demand when relaxed cannot meet it when held.
             self.holding_works = solution.status == "optimal"
             x = solution.x[: len(x)] if self.holding_works else x
