@@ -2,7 +2,6 @@
 # The series are synthetic. Positions, volumes, prices, costs and learning are assumptions.
 name: North Sea build-out
 time: {year: 2023}
-sizing_step: 6 h
 periods: [2030, 2040, 2050]
 finance: {lifetime: 40, discount_rate: 6 %, settlement: hub, salvage: true}
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import pickle
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -160,14 +162,13 @@ def to_network(draft: Draft, block: int = 1) -> Any:
 
     Each snapshot is the mean of `block` steps.
     """
-    import pypsa
-
     horizon, timeline = draft.horizon, draft.record.timeline
     averaging = Averaging.in_blocks(horizon.steps, block, len(timeline.period_starts))
     hours = (averaging.ends - averaging.starts) * horizon.step
     _give_an_objective(draft)
     with quiet():
-        n = pypsa.Network(name=draft.record.name)
+        n = pickle.loads(_empty_network())
+        n.name = draft.record.name
         n.set_snapshots(horizon.times[::block])
         if timeline.periods:
             n.set_investment_periods(list(timeline.periods))
@@ -179,6 +180,16 @@ def to_network(draft: Draft, block: int = 1) -> Any:
             n.snapshot_weightings[column] = hours * scale
         commit(draft, n, averaging)
     return n
+
+
+@cache
+def _empty_network() -> bytes:
+    """Unpickling a network takes a fraction of the time of making one, which counts in a sweep."""
+    import pypsa
+
+    n = pypsa.Network()
+    _ = n.buses
+    return pickle.dumps(n)
 
 
 def _give_an_objective(draft: Draft) -> None:

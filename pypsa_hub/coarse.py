@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,24 +11,23 @@ import numpy as np
 from pypsa_hub import build
 from pypsa_hub.errors import InfeasibleError
 from pypsa_hub.network.draft import Draft
-from pypsa_hub.network.records import NOMINAL, solve_record, store_hub, store_solve
+from pypsa_hub.network.records import NOMINAL, Ref, solve_record, store_hub, store_solve
 from pypsa_hub.network.tables import Tables
 from pypsa_hub.result.result import Result
 
 
 def size_coarsely(draft: Draft, step: float, solve: Callable[[Any], Any]) -> Any:
     """A solved network on the hub's own steps, whose summary states the approximation."""
+    if not any(_designed(draft)):
+        return solve(build.to_network(draft))
     stated: dict[str, Any] = {"step": step, "npv": None, "capacities": None, "design_holds": False}
     try:
-        coarse = build.to_network(draft, round(step / draft.horizon.step))
-        solve(coarse)
+        coarse = solve(build.to_network(draft, round(step / draft.horizon.step)))
         estimate = Result(coarse)
         stated |= {"npv": estimate.npv, "capacities": _capacities(estimate)}
-        n = build.to_network(_with_design(draft, Tables(coarse)))
-        solve(n)
+        n = solve(build.to_network(_with_design(draft, Tables(coarse))))
     except InfeasibleError:
-        n = build.to_network(draft)
-        solve(n)
+        n = solve(build.to_network(draft))
         note = f"Steps of {step:g} h gave no design that works on every step, so all were used."
     else:
         stated["design_holds"] = True
@@ -39,6 +38,8 @@ def size_coarsely(draft: Draft, step: float, solve: Callable[[Any], Any]) -> Any
             f"The hub was sized on steps of {step:g} h. The results are those of that design on "
             "every step, and a better design may exist."
         )
+        if draft.record.settlement == "hub":
+            note += " The owners' shares are sensitive to this, since scarce capacity earns rent."
     sections = draft.record.sections | {"approximation": stated}
     warnings = [*draft.record.warnings, note]
     store_hub(n, draft.record.model_copy(update={"sections": sections, "warnings": warnings}))
@@ -49,15 +50,20 @@ def _capacities(result: Result) -> dict[str, float | None]:
     return {name: asset["capacity"] for name, asset in result.summary["assets"].items()}
 
 
-def _with_design(draft: Draft, solved: Tables) -> Draft:
-    """Holds each capacity that costs something. One that is free, or follows others, stays open."""
-    components = dict(draft.components)
+def _designed(draft: Draft) -> Iterator[Ref]:
+    """What is sized at a cost. A capacity that is free, or follows others, is left open."""
     for asset in draft.record.assets.values():
         for ref in (asset.parts[role] for role in asset.capital):
-            attrs, nominal = components[ref], NOMINAL[ref.component]
-            if attrs.get(f"{nominal}_extendable") and "follows" not in attrs:
-                ends = f"{nominal}_min", f"{nominal}_max"
-                found = solved.capacity(ref.component, [ref.name]).flat[0]
-                size = float(np.clip(found, *(attrs[end] for end in ends)))
-                components[ref] = attrs | dict.fromkeys(ends, size)
+            attrs = draft.components[ref]
+            if attrs.get(f"{NOMINAL[ref.component]}_extendable") and "follows" not in attrs:
+                yield ref
+
+
+def _with_design(draft: Draft, solved: Tables) -> Draft:
+    components = dict(draft.components)
+    for ref in _designed(draft):
+        ends = [f"{NOMINAL[ref.component]}_{end}" for end in ("min", "max")]
+        found = solved.capacity(ref.component, [ref.name]).flat[0]
+        size = float(np.clip(found, *(components[ref][end] for end in ends)))
+        components[ref] = components[ref] | dict.fromkeys(ends, size)
     return replace(draft, components=components)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -119,16 +120,28 @@ class Hub:
         return result
 
     def with_capacities(self, capacities: Mapping[str, float]) -> Hub:
-        """The same hub with these assets' capacities fixed."""
-        assets = dict(self.assets)
-        for name, size in capacities.items():
-            if name not in assets:
-                raise InputError(Problem(f"there is no asset '{name}'", suggest(name, assets)))
-            fixed = Capacity.model_construct(min=float(size), max=float(size))
-            assets[name] = assets[name].model_copy(update={"capacity": fixed})
-        document = self._context.document.with_values(
-            {f"assets.{name}.capacity": float(size) for name, size in capacities.items()}
-        )
+        """The same hub with these capacities fixed, as `result.capacities` gives them.
+
+        A second capacity of an asset is named as in `battery.power`. NaN leaves one as it is.
+        """
+        assets, changes = dict(self.assets), {}
+        known = {
+            name if key == "capacity" else f"{name}.{key}": (name, key)
+            for name, asset in assets.items()
+            for key, field in type(asset).model_fields.items()
+            if "Capacity" in str(field.annotation)
+        }
+        for label, size in capacities.items():
+            if label not in known:
+                raise InputError(Problem(f"there is no capacity '{label}'", suggest(label, known)))
+            if size < 0:
+                raise InputError(Problem(f"{size:g} is below 0", "Give 0 or more.", key=label))
+            if not math.isnan(size):
+                name, key = known[label]
+                fixed = Capacity.model_construct(min=float(size), max=float(size))
+                assets[name] = assets[name].model_copy(update={key: fixed})
+                changes[f"assets.{name}.{key}"] = float(size)
+        document = self._context.document.with_values(changes)
         spec = self._spec.model_copy(update={"assets": assets})
         return Hub(spec, replace(self._context, document=document))
 

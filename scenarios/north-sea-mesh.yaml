@@ -1,7 +1,6 @@
 # What the links between hubs, the hydrogen and the depth of the markets are worth.
 name: Radial against meshed North Sea
 hub: ../networks/north-sea.yaml
-set: {sizing_step: 6 h}
 cases:
   meshed: {}
   radial: {connections.cross-cable: null, connections.cross-pipe: null}
@@ -11,4 +10,3 @@ cases:
     templates.country.hydrogen.depth: 16 EUR/MWh/GW
 columns:
   congestion rent: congestion_rent
-  NPV on coarse steps: approximation.npv

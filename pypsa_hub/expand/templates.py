@@ -67,10 +67,10 @@ def _changed(keys: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """A change replaces the whole value, but may also change part of a series or a `stack`."""
     merged = dict(keys)
     for key, new in changes.items():
-        old = keys.get(key)
-        both = isinstance(old, dict) and isinstance(new, dict)
-        in_part = both and (key == "stack" or (_SOURCES & set(old) and not _SOURCES & set(new)))
-        merged[key] = old | new if in_part else new
+        old, merged[key] = keys.get(key), new
+        if isinstance(old, dict) and isinstance(new, dict):
+            same_source = _SOURCES & set(old) and not _SOURCES & set(new)
+            merged[key] = old | new if key == "stack" or same_source else new
     return {key: value for key, value in merged.items() if value is not None}
 
 

@@ -32,7 +32,7 @@ def _holds_series(annotation: Any) -> bool:
 def split_vintages(expansion: Expansion) -> None:
     periods = expansion.read(_Sections).periods if "periods" in expansion.data else ()
     families: dict[str, list[str]] = {}
-    order = []
+    order: list[Any] = []
     for name, keys in list(expansion.assets.items()):
         if isinstance(keys, dict) and isinstance(keys.get("build_year"), list):
             families[str(name)] = _split(expansion, name, periods)

@@ -46,3 +46,13 @@ def test_long_steps_without_a_check_are_called_an_approximation():
 def test_the_step_must_be_whole_steps_within_the_horizon(step):
     with pytest.raises(ph.InputError, match="multiple of 1 h, up to 4 h"):
         tiny(4, {"wind": wind(1), "power": power(10)}, sizing_step=step)
+
+
+def test_a_design_is_held_with_its_second_capacities():
+    battery = {"type": "battery", "power": {"max": 50}, "capex": 1}
+    hub = tiny(2, {"wind": wind(1), "battery": battery, "power": power(10)})
+    held = hub.with_capacities({"battery": 8, "battery.power": 2, "power": float("nan")}).assets
+    assert (held["battery"].size, held["battery"].power.size) == ((8, 8), (2, 2))
+    assert held["power"].size == (0, float("inf"))
+    with pytest.raises(ph.InputError, match=r"Did you mean 'battery\.power'"):
+        hub.with_capacities({"battery.powr": 2})

@@ -10,7 +10,7 @@ import pypsa_hub as ph
 
 
 def plant():
-    """Wind of 10, 50, 100 and 0 MW, a 100 MW link, a store, and hydrogen that is dear at the end."""
+    """Wind of 10, 50, 100 and 0 MW, a 100 MW link, a store, and a high price at the end."""
     n = pypsa.Network()
     n.set_snapshots(pd.date_range("2023-01-01", periods=4, freq="h"))
     n.add("Bus", ["power", "gas"])
