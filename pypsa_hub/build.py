@@ -134,6 +134,8 @@ def _assumptions(context: Context) -> Iterator[Assumption]:
     for section, content in document.data.items():
         if section != "assets" and isinstance(content, dict):
             yield from (given((section, str(key)), value) for key, value in content.items())
+        elif section not in ("assets", "name", "places"):
+            yield given((section,), content)
     for name, keys in document.data["assets"].items():
         yield from (given(("assets", str(name), key), value) for key, value in keys.items())
         technology = technology_of(keys, context)

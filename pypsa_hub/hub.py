@@ -159,7 +159,13 @@ class Hub:
         digest = hashlib.sha256(json.dumps(self.resolved(), default=lambda _: "data").encode())
         for _, series in series_in(self._spec):
             digest.update(series.values.tobytes())
+            digest.update((series.checksum or "").encode())
         return digest.hexdigest()
+
+    def _repr_html_(self) -> str:
+        from pypsa_hub.report.notebook import hub_html
+
+        return hub_html(self._spec, any(read.synthetic for _, read in series_in(self._spec)))
 
     def __repr__(self) -> str:
         return f"<Hub '{self.name}': {len(self.assets)} assets, {self._spec.time.steps} steps>"
