@@ -39,12 +39,18 @@ THEME = {
 
 
 def axis(title: str, **keys: Any) -> dict[str, Any]:
-    return {"title": {"text": style.label(title)}, **keys}
+    return {"title": {"text": style.label(style.capital(title))}, **keys}
 
 
 def categories(title: str = "", **keys: Any) -> dict[str, Any]:
     """An axis of names, even where they look like numbers or dates."""
     return axis(title, type="category", showgrid=False, **keys)
+
+
+def titled_legend(title: str) -> dict[str, Any]:
+    return {
+        "title": {"text": style.label(style.capital(title)), "side": "top", "font": {"size": 12}}
+    }
 
 
 def series_of(kind: str, position: int, name: object, x: Any, y: Any) -> Trace:

@@ -9,7 +9,15 @@ import numpy as np
 import pandas as pd
 
 from pypsa_hub.report import style
-from pypsa_hub.report.figure import Trace, axis, categories, figure, series_of, with_menu
+from pypsa_hub.report.figure import (
+    Trace,
+    axis,
+    categories,
+    figure,
+    series_of,
+    titled_legend,
+    with_menu,
+)
 from pypsa_hub.report.page import Chart
 from pypsa_hub.report.study import Figures, Study, as_numbers, scaled, title_of
 from pypsa_hub.report.sweeps import first_choices, heat_map, positions
@@ -21,23 +29,30 @@ def tornadoes(study: Study) -> Iterator[Chart]:
     kinds = [dimension.kind for dimension in study.dimensions]
     if "sensitivity" not in kinds:
         return
-    slices, caption = first_choices(study.slices(kinds.index("sensitivity")))
+    slices, cut = first_choices(study.slices(kinds.index("sensitivity")))
     for column in ("npv", "lcoh"):
         figures = study.figures(column)
-        choices = {name: _tornado(study, figures, rows) for name, rows in slices.items()}
-        bases = [figures.values[rows[0]] for rows in slices.values()]
-        base = f"The base case has {style.number(bases[0])} {figures.unit}. " * (len(bases) == 1)
+        bases = [
+            f"{style.number(figures.values[rows[0]])} {figures.unit}" for rows in slices.values()
+        ]
+        choices = {
+            f"{name} (base {base})": _tornado(study, figures, rows)
+            for (name, rows), base in zip(slices.items(), bases, strict=True)
+        }
+        caption = f"The base case has {bases[0]}." if len(bases) == 1 else cut
         swings = [abs(x) for traces in choices.values() for t in traces for x in t["x"]]
         reach = 1.5 * np.nanmax([*swings, 0.0]) or 1.0
         drawn = with_menu(
             choices,
             height=130 + 22 * study.shape[kinds.index("sensitivity")],
-            xaxis=axis(f"Change in {figures.heading}", range=[-reach, reach]),
+            xaxis=axis(
+                f"Change in {figures.heading}", range=[-reach, reach], zeroline=True, showgrid=True
+            ),
             yaxis=categories(autorange="reversed"),
             barmode="group",
             bargap=0.25,
         )
-        yield Chart(f"What moves the {figures.title}", drawn, base + caption)
+        yield Chart(f"What moves the {figures.title}", drawn, caption)
 
 
 def _tornado(study: Study, figures: Figures, rows: np.ndarray) -> list[Trace]:
@@ -122,7 +137,7 @@ def _crossings(
     title = differences._replace(title=f"Difference in {differences.title}").heading
     drawn = with_menu(
         {"": traces},
-        xaxis=axis(style.capital(heading), zeroline=False),
+        xaxis=axis(heading, zeroline=False),
         yaxis=axis(title, hoverformat=",.3~f"),
         showlegend=bool(swept),
         legend=_legend(swept),
@@ -145,7 +160,7 @@ def _unit_of(study: Study, path: str) -> str | None:
 
 
 def _legend(swept: list[str]) -> dict[str, Any]:
-    return {"title": {"text": style.label(", ".join(map(title_of, swept))), "side": "top"}}
+    return titled_legend(", ".join(map(title_of, swept)))
 
 
 def _levels(study: Study, searches: pd.DataFrame, swept: list[str], heading: str) -> Chart:
@@ -174,7 +189,7 @@ def _levels(study: Study, searches: pd.DataFrame, swept: list[str], heading: str
     drawn = figure(
         traces,
         xaxis=xaxis | {"zeroline": False},
-        yaxis=axis(style.capital(heading), hoverformat=",.4~r"),
+        yaxis=axis(heading, hoverformat=",.4~r"),
         showlegend=bool(others),
         legend=_legend(others),
     )

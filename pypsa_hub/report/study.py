@@ -128,7 +128,10 @@ class Study:
     def _dimension(self, axis: Mapping[str, Any], points: pd.DataFrame) -> Dimension:
         columns, kind = axis["columns"], axis["kind"]
         telling = next((column for column in columns if points[column].is_unique), None)
-        if telling is None or kind == "sensitivity":
+        if kind == "sensitivity":
+            varied = [f"{title_of(name)} {change}" for name, change in points[columns].to_numpy()]
+            return Dimension("variation", kind, ["base", *varied[1:]])
+        if telling is None:
             labels = [", ".join(row) for row in points[columns].to_numpy()]
             return Dimension(", ".join(map(title_of, columns)), kind, labels)
         labels = list(points[telling])

@@ -27,8 +27,8 @@ def study_page(folder: Path) -> str:
             "The shared design is sized for all futures, and each other design for one.",
         ),
         Section("Sensitivity", list(findings.tornadoes(study))),
-        Section("Results", [*sweeps.heat_maps(study), *sweeps.lines(study)]),
         Section("Break-even", searches),
+        Section("Results", [*sweeps.heat_maps(study), *sweeps.lines(study)]),
         Section("Cases", list(_table(study, "cases", "Every case"))),
     ]
     return render(
@@ -43,24 +43,35 @@ def study_page(folder: Path) -> str:
 
 def _lead(study: Study) -> str:
     kinds = [dimension.kind for dimension in study.dimensions]
-    swept = [d.title for d in study.dimensions if len(d) > 1 and d.kind in ("values", "together")]
+    swept = [
+        d.title
+        for d in study.dimensions
+        if len(d) > 1 and d.kind != "sensitivity" and d.title != "case"
+    ]
     cases = counted(len(study.cases), "case") + f", over {style.listed(swept)}" * bool(swept)
     npv = study.cases["npv"]
     if npv.isna().all():
         return f"{cases}. None has an answer."
     if "futures" in kinds:
         count = study.shape[kinds.index("futures")]
-        return f"One design for {counted(count, 'future')}, beside the best design for each."
+        lead = f"One design for {counted(count, 'future')}, beside the best design for each."
+        shared = study.tables["designs"].iloc[:: count + 1].dropna(subset="expected_npv")
+        if len(shared) == 1:
+            mean, regret = (
+                style.money(shared[key].iloc[0]) for key in ("expected_npv", "max_regret")
+            )
+            lead += f" Its expected NPV is {mean}, and its largest regret is {regret}."
+        return lead
     if "sensitivity" in kinds:
         swings = study.cases["npv_change"].abs()
         if swings.max() > 0:
             row = study.cases.loc[swings.idxmax()]
             return (
                 f"{cases}. The NPV moves most with {title_of(str(row['parameter']))}: "
-                f"by {style.money(float(row['npv_change']))} at {row['change']}."
+                f"by up to {style.money(swings.max())}."
             )
-    if len(npv) == 1 or npv.min() == npv.max():
-        return f"{cases}, with an NPV of {style.money(npv.max())}."
+    if len(npv) == 1 or np.isclose(npv.min(), npv.max(), rtol=1e-5):
+        return f"{cases}. The NPV is {style.money(npv.max())}{' in each' * (len(npv) > 1)}."
     best = study.describe(int(npv.idxmax()))
     return f"{cases}. The highest NPV, {style.money(npv.max())}, comes with {best}."
 
@@ -109,7 +120,8 @@ def _table(study: Study, name: str, title: str) -> Iterator[Table]:
             digits = (
                 2 if column == "gap" else None if column == "value" else style.digits_for(shown)
             )
-            numbers[column] = figures.heading, [number(value, digits) for value in shown]
+            heading = figures._replace(unit=figures.unit.replace(" ", "\N{NBSP}")).heading
+            numbers[column] = heading, [number(value, digits) for value in shown]
     last = [texts.pop(column) for column in ["unit"] if column in texts and name == "break_even"]
     if "message" in whole and whole["message"].any():
         texts["message"] = "message", list(whole["message"][:_MOST_ROWS])

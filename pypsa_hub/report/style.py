@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 # Okabe and Ito's set, then some of Paul Tol's. Both are made for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, SKY, PINK = (
@@ -61,24 +61,24 @@ def percent(share: float | None, digits: int = 1) -> str:
     return MISSING if share is None else f"{number(100 * share, digits)} %"
 
 
-def _unit_for(values: Iterable[float | None], units: Sequence[str]) -> tuple[str, float]:
-    """Of units a thousand apart, the largest in which the largest value is 10 or more."""
+def _unit_for(values: Iterable[float | None], units: Mapping[str, float]) -> tuple[str, float]:
+    """`units` are a thousand apart, each with the size from which it is used."""
     largest = max((abs(v) for v in values if v is not None and math.isfinite(v)), default=0.0)
-    power = sum(largest >= 10 * 1000.0**k for k in range(1, len(units)))
-    return units[power], 1000.0**power
+    power = sum(largest >= start for start in units.values()) - 1
+    return list(units)[power], 1000.0**power
 
 
 def money_unit(euros: Iterable[float | None]) -> tuple[str, float]:
     """A unit that suits these amounts, and what to divide them by."""
-    return _unit_for(euros, ("EUR", "k EUR", "M EUR"))
+    return _unit_for(euros, {"EUR": 0, "k EUR": 1e4, "M EUR": 1e6})
 
 
 def energy_unit(mwh: Iterable[float | None]) -> tuple[str, float]:
-    return _unit_for(mwh, ("MWh", "GWh", "TWh"))
+    return _unit_for(mwh, {"MWh": 0, "GWh": 1e4, "TWh": 1e7})
 
 
 def mass_unit(kg: Iterable[float | None]) -> tuple[str, float]:
-    return _unit_for(kg, ("kg", "t", "kt"))
+    return _unit_for(kg, {"kg": 0, "t": 1e4, "kt": 1e7})
 
 
 def money(euros: float) -> str:

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
 from pypsa_hub.report import style
-from pypsa_hub.report.figure import Trace, axis, categories, series_of, with_menu
+from pypsa_hub.report.figure import Trace, axis, categories, series_of, titled_legend, with_menu
 from pypsa_hub.report.page import Chart
 from pypsa_hub.report.study import Dimension, Figures, Study, scaled
 
 MOST_CHOICES = 40  # in a menu
 _MOST_SERIES = 10
-_MOST_CHARTS = 16
+_MOST_APART = 3  # capacities with a chart each
 _MOST_LABELLED = 150  # cells of a heat map
-_LEFT_OUT = ("gap", "npv_change", "regret")
+_LEFT_OUT = re.compile(r"gap|npv_change|regret|result\.assets\..*|owners\..*\.investment")
 Choice = TypeVar("Choice")
 
 
@@ -64,33 +65,34 @@ def _axis_of(dimension: Dimension) -> tuple[np.ndarray, Any, dict[str, Any]]:
     )
 
 
-def _varying(study: Study) -> list[str]:
-    """The columns of results worth a chart."""
-    columns = [c for c, about in study.columns["cases"].items() if about["kind"] == "result"]
-    chosen = []
-    for column in columns:
-        values = study.cases[column].dropna()
-        is_swept = column.startswith("result.assets.")
-        is_detail = column.startswith("owners.") and column.endswith(".investment")
-        if not len(values) or column in _LEFT_OUT or is_swept or is_detail:
-            continue
-        if column == "npv" or np.ptp(values) > 1e-5 * values.abs().max() + 1e-9:
-            chosen.append(column)
-    return chosen
+def _varies(study: Study, column: str) -> bool:
+    """By more than the solver's rounding, or by having a value in some cases only."""
+    values = study.cases[column].dropna()
+    if len(values) in range(1, len(study.cases)):
+        return True
+    return bool(len(values)) and np.ptp(values) > 1e-5 * values.abs().max() + 1e-9
 
 
-def _families(study: Study, together: bool) -> dict[str, list[str]]:
-    """Each chart's title and columns. Capacities and owners may share charts."""
+def _families(study: Study, has_second: bool) -> dict[str, list[str]]:
+    """Each chart's title and columns. Owners share charts, and so may capacities."""
+    columns = [
+        column
+        for column, about in study.columns["cases"].items()
+        if about["kind"] == "result"
+        and not _LEFT_OUT.fullmatch(column)
+        and (_varies(study, column) or (column == "npv" and study.cases[column].notna().any()))
+    ]
+    sizes = [c for c in columns if c.startswith("assets.") and c.endswith(".capacity")]
     families: dict[str, list[str]] = {}
-    for column in _varying(study):
+    for column in columns:
         figures = study.figures(column)
         title = figures.title
-        if together and column.startswith("assets.") and column.endswith(".capacity"):
+        if column in sizes and (not has_second or len(sizes) > _MOST_APART):
             title = "capacity" if figures.unit == "MW" else "store capacity"
-        elif together and column.startswith("owners."):
+        elif column.startswith("owners."):
             title = f"{figures.title.rpartition(' ')[2]} by owner"
         families.setdefault(title, []).append(column)
-    return dict(itertools.islice(families.items(), _MOST_CHARTS))
+    return families
 
 
 def lines(study: Study) -> Iterator[Chart]:
@@ -99,38 +101,38 @@ def lines(study: Study) -> Iterator[Chart]:
     if not ranked:
         return
     second = next((d for d in ranked[1:] if study.shape[d] <= _MOST_SERIES), None)
-    along = study.dimensions[ranked[0]]
+    for title, columns in _families(study, second is not None).items():
+        is_family = study.figures(columns[0]).title != title or len(columns) > 1
+        if is_family or second is None:
+            names = [study.figures(column).title.rpartition(" ")[0] for column in columns]
+            yield _along(study, title, columns, [ranked[0]], names, showlegend=is_family)
+        else:
+            other, kept = study.dimensions[second], [second, ranked[0]]
+            legend = titled_legend(other.title)
+            yield _along(study, title, columns, kept, other.labels, showlegend=True, legend=legend)
+
+
+def _along(
+    study: Study, title: str, columns: list[str], kept: list[int], names: list[str], **layout: Any
+) -> Chart:
+    """`names` are of the columns, or else of the points of the first of two `kept` dimensions."""
+    along = study.dimensions[kept[-1]]
     order, x, xaxis = _axis_of(along)
     kind = "bar" if along.numbers is None else "scatter"
-    slices, caption = first_choices(study.slices(*([] if second is None else [second]), ranked[0]))
-    for title, columns in _families(study, second is None).items():
-        unit = study.columns["cases"][columns[0]]["unit"]
-        figures = scaled(title, unit, study.cases[columns].to_numpy().T)
-        names = [study.figures(column).title.rpartition(" ")[0] for column in columns]
-        legend: dict[str, Any] = {"showlegend": study.figures(columns[0]).title != title}
-        if second is not None:
-            names, heading = study.dimensions[second].labels, study.dimensions[second].title
-            legend = {
-                "showlegend": True,
-                "legend": {"title": {"text": style.label(heading), "side": "top"}},
-            }
-        choices = {
-            choice: [
-                series_of(kind, position, name, x, values[order])
-                for position, (name, values) in enumerate(
-                    zip(names, figures.values[:, rows].reshape(len(names), -1), strict=True)
-                )
-            ]
-            for choice, rows in slices.items()
-        }
-        yaxis = axis(style.capital(figures.heading), hoverformat=",.2~f")
-        drawn = with_menu(choices, xaxis=xaxis, yaxis=yaxis, hovermode="x unified", **legend)
-        yield Chart(
-            style.capital(title),
-            drawn,
-            caption,
-            wide=kind == "bar" and len(along) * len(names) > 24,
-        )
+    unit = study.columns["cases"][columns[0]]["unit"]
+    figures = scaled(title, unit, study.cases[columns].to_numpy().T)
+    slices, caption = first_choices(study.slices(*kept))
+    choices = {}
+    for choice, rows in slices.items():
+        named = zip(names, figures.values[:, rows].reshape(len(names), -1), strict=True)
+        choices[choice] = [
+            series_of(kind, position, name, x, values[order])
+            for position, (name, values) in enumerate(named)
+        ]
+    yaxis = axis(figures.heading, hoverformat=",.2~f")
+    drawn = with_menu(choices, xaxis=xaxis, yaxis=yaxis, hovermode="x unified", **layout)
+    crowded = len(names) > 6 or (kind == "bar" and len(along) * len(names) > 18)
+    return Chart(style.capital(title), drawn, caption, crowded)
 
 
 def heat_maps(study: Study) -> Iterator[Chart]:
@@ -140,7 +142,7 @@ def heat_maps(study: Study) -> Iterator[Chart]:
     across, down = (study.dimensions[d] for d in ranked)
     slices, caption = first_choices(study.slices(*ranked[::-1]))
     for column, best in (("npv", np.nanargmax), ("lcoh", np.nanargmin)):
-        if column not in _varying(study):
+        if not _varies(study, column):
             continue
         figures = study.figures(column)
         (columns, _, _), (rows, _, _) = _axis_of(across), _axis_of(down)
@@ -160,8 +162,9 @@ def heat_maps(study: Study) -> Iterator[Chart]:
             showlegend=False,
             margin={"t": 30},
         )
+        blanks = " A blank case has no value." * bool(np.isnan(figures.values).any())
         title = f"{figures.title} by {across.title} and {down.title}"
-        yield Chart(title, drawn, f"The best case is framed. A blank has no value. {caption}")
+        yield Chart(title, drawn, f"The best case is framed.{blanks} {caption}")
 
 
 def _ticks(dimension: Dimension, order: np.ndarray) -> list[str]:

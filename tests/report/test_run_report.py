@@ -26,7 +26,8 @@ pytestmark = pytest.mark.filterwarnings("error:The report could not be drawn")
 SCRIPT, BOLD, FORMULA = "</script><script>console.error(1)</script>", "<b>x</b>", "=1+1"
 STEP = 8760 / 3
 EVERY_CHART = """return all(".chart").map((chart) => ({
-  title: chart.ariaLabel, marks: chart.querySelectorAll("path.js-line, .point path, .sankey-link").length,
+  title: chart.ariaLabel,
+  marks: chart.querySelectorAll("path.js-line, .point path, .sankey-link").length,
   axes: [...chart.querySelectorAll(".xtitle, .ytitle")].map((title) => title.textContent),
   text: chart.textContent}))"""
 
@@ -144,7 +145,8 @@ def test_ten_years_are_averaged_until_the_reader_zooms_in(result, tmp_path):
     (tmp_path / "report.html").write_text(run_page(decade), "utf-8")
     assert (tmp_path / "report.html").stat().st_size < 11e6
     script = """const chart = (title) => all(".chart").find((chart) => chart.ariaLabel === title);
-      const made = () => chart("Hydrogen").data.find((t) => t.stackgroup === "supply").y.slice(0, 4);
+      const made = () =>
+        chart("Hydrogen").data.find((t) => t.stackgroup === "supply").y.slice(0, 4);
       const seen = [all("output")[0].value, made()];
       all("button").find((button) => button.textContent === "Week").click();
       await new Promise((resolve) => setTimeout(resolve, 500));

@@ -44,7 +44,7 @@ def test_a_real_study_writes_its_report_and_the_command_rebuilds_it(tmp_path):
     chart = next(sweeps.lines(Study(tmp_path))).figure
     assert list(chart["data"][0]["x"]) == [100, 140]
     assert 1e6 * chart["data"][0]["y"] == pytest.approx([npv(100, 50), npv(140, 50)])
-    assert chart["layout"]["xaxis"]["title"]["text"] == "buyer price, EUR/MWh"
+    assert chart["layout"]["xaxis"]["title"]["text"] == "Buyer price, EUR/MWh"
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "The highest NPV, 15.7 M EUR, comes with buyer price 140 EUR/MWh." in page
     (tmp_path / "report.html").unlink()
@@ -86,7 +86,7 @@ def test_a_grid_has_heat_maps_lines_and_break_evens(tmp_path):
 
     charts = open_page(tmp_path / "report.html", script=CHARTS)
     assert "Difference in NPV, M EUR" in charts["Search: price"]
-    assert "plant capacity, GW" in charts["NPV by buyer price and plant capacity"]
+    assert "Plant capacity, GW" in charts["NPV by buyer price and plant capacity"]
     assert ",".join(NAMES) in charts["NPV"]
     assert "Infeasible: 2 cases" in study_page(tmp_path)
 
@@ -116,7 +116,14 @@ def test_futures_have_a_map_of_regret(tmp_path):
         regret = 0.0 if design == future else 5.0 if design == "shared" else 20.0
         return {"npv": 100 - regret, "regret": regret}
 
-    (chart,) = findings.regrets(written(tmp_path, axes, results))
+    designs = [
+        {"design": name, "expected_npv": 95.0, "max_regret": 5.0}
+        for name in ("shared", "calm", "windy")
+    ]
+    (chart,) = findings.regrets(written(tmp_path, axes, results, designs=designs))
+    assert "Its expected NPV is 95.0 EUR, and its largest regret is 5.00 EUR." in study_page(
+        tmp_path
+    )
     assert chart.figure["data"][0]["z"].tolist() == [[5, 5], [0, 20], [20, 0]]
 
 
