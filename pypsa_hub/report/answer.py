@@ -15,7 +15,7 @@ from pypsa_hub.report.style import MISSING, number, percent
 _MOST_IN_A_SENTENCE = 4
 MOST_OPEN = 24  # rows; a longer table starts folded
 _GAP_NOTES = {
-    "optimal": "to the best design, of the {}",
+    "optimal": "the most NPV left to gain, as a share of the {}",
     "stopped": "of the {}; the solve stopped early",
 }
 
@@ -79,6 +79,7 @@ def tiles(summary: Mapping[str, Any]) -> Iterator[Tile]:
         made = (
             f"cost of hydrogen, for {number(summary['hydrogen_kg'] / divisor)}\N{NBSP}{unit} a year"
         )
+        made += "; power sales outweigh all costs" * (summary["lcoh"] < 0)
         yield Tile("LCOH", number(summary["lcoh"], 2), "EUR/kg", made)
     if summary["lcoe"]:
         yield Tile("LCOE", number(summary["lcoe"], 1), "EUR/MWh", "cost of the wind power")

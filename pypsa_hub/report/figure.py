@@ -11,6 +11,7 @@ Trace = dict[str, Any]
 Figure = dict[str, Any]
 
 _MOST_MARKED = 20
+_HATCHES = {"dash": "/", "dot": "."}  # for bars, once the colours are used up
 _AXIS = {
     "automargin": True,
     "gridcolor": style.FAINT,
@@ -58,7 +59,8 @@ def series_of(kind: str, position: int, name: object, x: Any, y: Any) -> Trace:
     line = style.line(position)
     trace = {"type": kind, "name": style.label(name), "x": x, "y": y}
     if kind == "bar":
-        return trace | {"marker": {"color": line["color"]}}
+        hatched = {"pattern": {"shape": _HATCHES[line["dash"]]}} if line["dash"] in _HATCHES else {}
+        return trace | {"marker": {"color": line["color"], **hatched}}
     return trace | {"line": line, "mode": "lines" if len(x) > _MOST_MARKED else "lines+markers"}
 
 

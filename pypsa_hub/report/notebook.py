@@ -39,7 +39,13 @@ def hub_html(spec: Any, synthetic: bool = False) -> str:
     ]
     coordinates = {name: (at.lon, at.lat) for name, at in spec.places.items() if at.lon is not None}
     rows = [
-        [p.name, p.type, answer.where(list(p.places)), answer.owned_by(asset.owner), p.size]
+        [
+            p.name,
+            p.type.replace("_", " "),
+            answer.where(list(p.places)),
+            answer.owned_by(asset.owner),
+            "" if p.size == p.type else p.size,
+        ]
         for p, asset in zip(parts, spec.assets.values(), strict=True)
     ]
     headers = ["Asset", "Type", "Where", "Owner", "Capacity"]

@@ -81,7 +81,8 @@ def price_duration(run: Run) -> Figure | None:
 
 
 def duration(run: Run) -> Figure | None:
-    lines, trades = [], []
+    lines: list[Line] = []
+    trades: list[Line] = []
     for group in run.groups:
         powers = [run.flows[name][""] for name in group.assets if _is_power(run, name)]
         # Connections point any way, so the sum of several counts both directions as positive.

@@ -163,7 +163,7 @@ class Study:
         }
 
     def describe(self, row: int) -> str:
-        point = np.unravel_index(row, self.shape) if self.shape else ()
+        point = np.argwhere(self.rows == row)[0].tolist()
         pairs = zip(self.dimensions, point, strict=True)
         return style.listed([dimension.named(i) for dimension, i in pairs if len(dimension) > 1])
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from pypsa_hub.report import findings, style, sweeps
-from pypsa_hub.report.page import Section, Table, Tile, render
+from pypsa_hub.report.page import Block, Section, Table, Tile, render
 from pypsa_hub.report.study import Study, title_of
 from pypsa_hub.report.style import counted, number
 
@@ -18,8 +18,11 @@ _SOLVED = ("optimal", "feasible")
 
 def study_page(folder: Path) -> str:
     study = Study(folder)
-    futures = [*_table(study, "designs", "Designs"), *findings.regrets(study)]
-    searches = [*findings.break_evens(study), *_table(study, "break_even", "Break-evens")]
+    futures: list[Block] = [*_table(study, "designs", "Designs"), *findings.regrets(study)]
+    searches: list[Block] = [
+        *findings.break_evens(study),
+        *_table(study, "break_even", "Break-evens"),
+    ]
     sections = [
         Section(
             "Futures",
