@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from importlib.util import find_spec
 from itertools import chain
@@ -54,7 +55,8 @@ def dk1_losses(file: Path, hours: int) -> Iterator[list[object]]:
             "assets": {name: keys | {"at": "hub"} for name, keys in assets.items()},
             "operation": {"forecast": forecast, "imbalance": {"power": imbalance}},
         }
-        return ph.load(hub).solve().summary["operation"]
+        with warnings.catch_warnings(action="ignore"):  # the file's one empty hour is filled
+            return ph.load(hub).solve().summary["operation"]
 
     own = column("wind_day_ahead_forecast_pu")
     two = {"up": column("regulation_up"), "down": column("regulation_down")}
@@ -64,7 +66,6 @@ def dk1_losses(file: Path, hours: int) -> Iterator[list[object]]:
         (["the plant's own", "perfect", "two prices"], wind_only, two),
         (["the plant's own", "perfect", "two, foreseen"], wind_only, two | {"foreseen": True}),
         (["the plant's own", "perfect", "one price"], wind_only, {"price": column("imbalance")}),
-        (["the plant's own", "statistical", "two prices"], {"wind": own}, two),
         (["persistence", "persistence", "two prices"], "persistence", two),
     ):
         farm, both = (solve(forecast, imbalance, size) for size in (0, 50))
@@ -73,7 +74,7 @@ def dk1_losses(file: Path, hours: int) -> Iterator[list[object]]:
             *labels,
             f"{farm['markets']['power']['imbalance_mwh'] / 1e3:.1f}",
             f"{alone / 1e3:,.0f} ({alone / farm['foresight_npv']:.1%})",
-            f"{beside / 1e3:,.0f}",
+            f"{beside / 1e3:z,.0f}",
             f"{1 - beside / alone:.0%}" if alone > 1e3 else "",
         ]
 

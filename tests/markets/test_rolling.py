@@ -160,7 +160,7 @@ def calm_second_day(operation):
 
 
 def test_a_day_that_cannot_be_met_is_an_error():
-    """The calm takes 240 MWh. With foresight the cavern is filled; without, it is half full at most."""
+    """The calm takes 240 MWh. With foresight the cavern is filled; without, it is not."""
     with pytest.raises(InfeasibleError, match=r"2023-01-02 12:00.*reserve.*'cavern' held"):
         calm_second_day({}).solve()
 
