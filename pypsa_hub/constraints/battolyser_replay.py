@@ -65,6 +65,9 @@ class ExactLaw:
         mended = self._converge(paths, self._radius(plan, paths, math.inf), resolve)
         best = min(filter(None, [traded, mended]), key=lambda point: point.objective, default=None)
         self._trading_helps = best is traded
+        if best is None and self._best == math.inf:  # as where its hydrogen has nowhere to go
+            idle = {d: Path(0 * path.level, 0 * path.intake, 0.0) for d, path in paths.items()}
+            return self._follow(idle, resolve)
         return best
 
     def _follow(self, paths: Paths, resolve: Resolve) -> Point | None:

@@ -1,4 +1,4 @@
-"""A row that every whole solution obeys, and that brings an island's relaxation close to one.
+"""Rows that every whole solution obeys, and that bring an island's relaxation close to one.
 
 Relaxed, a tenth of a stack could take all of a light wind and so dodge its minimum load and its
 standby draw. Here a share of a stack gets only that share of the wind, besides what storage gives.
@@ -44,6 +44,26 @@ def define_island(model: HubModel) -> None:
             gain = np.where(where, spare - np.where(where, without, 0.0), 0.0)
             excess = both - online * (gain / unit) - without
             model.require(f"Link_island_{position}_shared", [name], excess, "<=", where)
+
+
+def define_island_discharge(model: HubModel) -> None:
+    """A store gives no more than the others take, since it cannot take that power itself."""
+    tables = model.tables
+    names = tables.having("Link", "discharges")
+    buses, chargers = (tables.text("Link", column, names) for column in ("bus1", "charged_by"))
+    for position, (name, bus, charger) in enumerate(zip(names, buses, chargers, strict=True)):
+        if not _is_island(tables, bus):
+            continue
+        generators, loads = _at(tables, "Generator", "bus", bus), _at(tables, "Load", "bus", bus)
+        draws = tables.series("Generator", "p_min_pu", generators) < 0
+        others = [link for link in _at(tables, "Link", "bus0", bus) if link != charger]
+        taken = (
+            model.intake(others).sum(2)
+            - model.variable("Generator-p", generators).where(draws).sum(2)
+            + tables.series("Load", "p_set", loads).clip(0).sum(2, keepdims=True)
+        )
+        excess, active = model.output([name]) - taken, tables.active("Link", [name])
+        model.require(f"Link_island_discharge_{position}", [name], excess, "<=", active)
 
 
 def _at(tables: Tables, component: str, column: str, bus: str) -> list[str]:

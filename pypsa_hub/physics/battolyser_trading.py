@@ -17,8 +17,8 @@ import numpy as np
 
 from pypsa_hub.physics.battolyser import Cell, input_to_reach, level_after
 
-STATES = 800
-_MOST_VALUES = 12_000_000  # long horizons get a coarser grid, to keep within 100 MB
+STATES = 4000
+_MOST_VALUES = 8_000_000  # a long horizon gets a coarser grid: a year has about 900 states
 _SETTLING_STEPS = 240
 _DOUBT = 1e-3  # per unit of power; a piece whose hydrogen is less sure than this is split
 
@@ -154,7 +154,7 @@ class _Grid:
 def best_trading(cell: Cell, prices: Prices, states: int = STATES) -> Trading:
     """Bound the earnings of a cyclic schedule, and find a schedule that nearly reaches them."""
     steps = list(zip(prices.charge, prices.discharge, prices.hydrogen, strict=True))
-    states = min(states, _MOST_VALUES // len(steps), int(60 * states / cell.limit))
+    states = min(states, _MOST_VALUES // len(steps), int(10 * states / cell.limit))
     grid = _Grid(cell, max(states, 8))
     # Any value of the final level gives a bound; that of the horizon's own start is tightest.
     values = [np.zeros(grid.top + 1)]
