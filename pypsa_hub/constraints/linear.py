@@ -69,10 +69,12 @@ class Linear:
     def __add__(self, other: Any) -> Linear:
         other = other if isinstance(other, Linear) else Linear.fixed(other)
         left, right = self.broadcast(other.shape), other.broadcast(self.shape)
+        with np.errstate(invalid="ignore"):  # a row between unlimited capacities is left out
+            constant = left.constant + right.constant
         return Linear(
             np.concatenate([left.coeffs, right.coeffs], axis=-1),
             np.concatenate([left.labels, right.labels], axis=-1),
-            left.constant + right.constant,
+            constant,
         )
 
     def __mul__(self, factor: Any) -> Linear:

@@ -90,7 +90,7 @@ def read_stacks(tables: Tables) -> Stacks | None:
 def _curves(tables: Tables, names: list[str], auxiliary: np.ndarray) -> list[Any]:
     """Each link's (load, efficiency) pairs, or None where its own efficiency holds."""
     plain = tables.static("Link", "efficiency", names)[0, 0]
-    curves = []
+    curves: list[Any] = []
     for position, given in enumerate(tables.json("Link", "efficiency_curve", names)):
         extra = auxiliary[position] / LHV
         if given is None and not extra:
@@ -120,6 +120,6 @@ def padded(rows: list[Any]) -> np.ndarray:
 
 
 def _refuse(names: list[str], wrong: np.ndarray, cause: str) -> None:
-    if culprits := [name for name, bad in zip(names, wrong.any(axis=(0, 1)), strict=True) if bad]:
+    if culprits := [name for i, name in enumerate(names) if wrong[..., i].any()]:
         remedy = "Correct the link's columns."
         raise InputError(*(Problem(cause, remedy, key=f"Link '{name}'") for name in culprits))

@@ -60,9 +60,8 @@ class Tables:
     def _column(self, component: str, column: str, names: Names) -> list[Any]:
         """The static values, with None for what is empty."""
         static = self._static(component)
-        values = np.append(static[column].to_numpy(object), None)[
-            self._positions(static.index, names)
-        ]
+        known = [*static[column].tolist(), None]
+        values = (known[position] for position in self._positions(static.index, names))
         return [None if pd.isna(value) or value in ("", "nan") else value for value in values]
 
     def names(self, component: str) -> list[str]:

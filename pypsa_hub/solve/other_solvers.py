@@ -84,7 +84,7 @@ def _as_model(program: LinearProgram, integer: np.ndarray) -> tuple[Any, np.ndar
         (">=", program.row_lower, ~equal & np.isfinite(program.row_lower)),
         ("<=", program.row_upper, ~equal & np.isfinite(program.row_upper)),
     )
-    blocks = []
+    blocks: list[Any] = []
     for sign, side, applies in sides:
         for length in np.unique(lengths[applies & (lengths > 0)]):
             rows = np.flatnonzero(applies & (lengths == length))

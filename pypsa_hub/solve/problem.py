@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from pypsa_hub.constraints.discrete import Multiple, Restriction
+from pypsa_hub.constraints.discrete import Exclusive, Multiple, Restriction
 from pypsa_hub.constraints.linear import ABSENT, Linear
 from pypsa_hub.constraints.model import HubModel
 from pypsa_hub.network.records import NOMINAL
@@ -67,7 +67,7 @@ class Problem:
     @cached_property
     def capacities(self) -> dict[int, tuple[str, str]]:
         """The component and name behind each capacity column."""
-        found = {}
+        found: dict[int, tuple[str, str]] = {}
         for component, nominal in (NOMINAL | {"Line": "s_nom", "Transformer": "s_nom"}).items():
             names = self.model.tables.names(component)
             labels = self.model.variable(f"{component}-{nominal}", names).labels.ravel()
@@ -100,7 +100,8 @@ class Problem:
         return [*self.model.multiples, others]
 
     def is_discrete_at(self, x: np.ndarray) -> bool:
-        return not any(rule.violated(x).any() for rule in [*self.multiples, *self.model.exclusives])
+        rules: list[Multiple | Exclusive] = [*self.multiples, *self.model.exclusives]
+        return not any(rule.violated(x).any() for rule in rules)
 
 
 @dataclass(frozen=True, eq=False)
