@@ -13,7 +13,7 @@ from common import HOURS, benchmark_hub, measure, print_table
 # A whole `pypsa-hub run`, with a clock around all that only the report needs.
 _TIMED_RUN = """
 import json, sys, time
-import numpy, pandas, pypsa_hub.spec.section
+import pypsa_hub.finance.ledger, pypsa_hub.spec.section
 
 start = time.perf_counter()
 import pypsa_hub.report.notebook, pypsa_hub.report.plots, pypsa_hub.report.run_page

@@ -14,16 +14,13 @@ from pypsa_hub import shipped
 from pypsa_hub.cli import options
 from pypsa_hub.errors import InputError, Problem, suggest
 
-_FOLDERS = {"networks": shipped.NETWORKS, "scenarios": shipped.SCENARIOS}
-_COMMANDS = {"networks": "run", "scenarios": "study"}
+_HEADINGS = {"run": "Networks", "study": "Studies", "site": "Site searches"}
 _FILE_NAME = re.compile(r"[\w./-]+\.[A-Za-z]\w*")
 _COMMENT = re.compile(r"(?m)(^|\s)#.*")
 
 
 def init(
-    folder: Annotated[
-        Path, typer.Argument(metavar="[DIR]", help="Where to write. By default, here.")
-    ] = Path(),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(),
     source: Annotated[
         str | None,
         typer.Option("--from", metavar="NAME", help="Copy this shipped network or study instead."),
@@ -38,17 +35,24 @@ def init(
         _print_shipped()
         return
     original = shipped.NETWORKS / "example.yaml" if source is None else _named(source)
-    command = _COMMANDS[original.parent.name]
-    main = folder / ("hub.yaml" if command == "run" else "study.yaml")
+    command = _command_for(original)
+    main = folder / f"{'hub' if command == 'run' else command}.yaml"
     for path in _write(_copies(original, main)):
         screen.print(f"Wrote {path}")
     words = [command, str(main), "--out", str(folder / "results")]
     screen.print(f"Next: pypsa-hub {shlex.join(words)}")
 
 
+def _command_for(file: Path) -> str:
+    if file.parent == shipped.NETWORKS:
+        return "run"
+    return "site" if re.search(r"(?m)^layers:", file.read_text("utf-8")) else "study"
+
+
 def _shipped() -> dict[str, Path]:
     """By the shortest name that tells each from the others."""
-    files = [file for folder in _FOLDERS.values() for file in sorted(folder.glob("*.yaml"))]
+    folders = shipped.NETWORKS, shipped.SCENARIOS
+    files = [file for folder in folders for file in sorted(folder.glob("*.yaml"))]
     stems = [file.stem for file in files]
     return {f.stem if stems.count(f.stem) == 1 else f"{f.parent.name}/{f.stem}": f for f in files}
 
@@ -69,12 +73,12 @@ def _named(source: str) -> Path:
 def _print_shipped() -> None:
     files, screen = _shipped(), options.console()
     width = max(map(len, files))
-    for heading, folder in (("Networks", shipped.NETWORKS), ("Studies", shipped.SCENARIOS)):
+    for command, heading in _HEADINGS.items():
         screen.print(heading, style="bold")
         for name, file in files.items():
-            if file.parent == folder:
+            if _command_for(file) == command:
                 title = re.search(r"(?m)^name: *(.*)", file.read_text("utf-8"))
-                screen.print(f"  {name:{width}}  {title[1].strip(chr(34)) if title else ''}")
+                screen.print(f"  {name:{width}}  {title[1] if title else ''}")
     screen.print("Copy one with: pypsa-hub init DIR --from NAME")
 
 

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from pypsa_hub.finance.ledger import INTERNAL
 from pypsa_hub.report import style
 from pypsa_hub.report.figure import Figure, axis, figure, series_of
 from pypsa_hub.report.run import Run
 
 UNOWNED = "(unowned)"
-_INTERNAL = ("trade", "congestion_rent")  # paid within the hub, so they add up to nothing
 _ITEMS = {
     "capex": "Capital",
     "fixed_om": "Fixed O&M",
@@ -45,7 +45,7 @@ def _levelised(run: Run, key: str, unit: str) -> Figure | None:
 
 
 def npv(run: Run) -> Figure | None:
-    outside = run.cashflow[~run.cashflow["item"].isin(_INTERNAL)]
+    outside = run.cashflow[~run.cashflow["item"].isin(INTERNAL)]
     values = outside.groupby("item")["present_value"].sum()
     unit, divisor = style.money_unit(values)
     parts = {

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pypsa_hub.finance.ledger import HOST
 from pypsa_hub.report import style
 
-HOST = "(host)"
 CARRIERS = ("electricity", "hydrogen")
 TRADERS = ("market", "demand", "delivery")
 TRANSPORTS = ("cable", "pipeline")

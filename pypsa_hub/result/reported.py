@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pypsa_hub.finance.ledger import Books
+from pypsa_hub.finance.ledger import HOST, Books
 from pypsa_hub.network.records import NOMINAL
 from pypsa_hub.network.tables import Tables
-from pypsa_hub.report.run import HOST, Run, Span
+from pypsa_hub.report.run import Run, Span
 from pypsa_hub.result.summary import Flows
 
 

@@ -61,6 +61,11 @@ def test_a_copied_study_loads_from_its_folder(tmp_path):
     assert len(ph.load_study(tmp_path / "study.yaml")) > 1
 
 
+def test_a_site_search_is_named_for_its_command(tmp_path, capsys):
+    assert init(tmp_path, "--from", "north-sea-siting") == 0
+    assert f"pypsa-hub site {tmp_path / 'site.yaml'}" in capsys.readouterr().out
+
+
 def test_it_lists_names_that_it_takes_and_suggests_the_nearest(tmp_path, capsys):
     assert init("--list") == 0
     names = re.findall(r"(?m)^  (\S+)", capsys.readouterr().out)

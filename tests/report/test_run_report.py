@@ -16,7 +16,6 @@ from hubs import cable, electrolyser, hydrogen, power, tiny, wind
 import pypsa_hub as ph
 from pypsa_hub.cli.main import main
 from pypsa_hub.report import energy, series
-from pypsa_hub.report.notebook import hub_html
 from pypsa_hub.report.plots import Plots
 from pypsa_hub.report.run import Span
 from pypsa_hub.report.run_page import run_page
@@ -310,7 +309,7 @@ def test_ten_meshed_hubs_are_drawn_by_kind_and_no_boxes_overlap():
     assert streams(result) == pytest.approx(
         {("wind (10)", "Electricity"): 876e3, ("Electricity", "To power market"): 876e3}
     )
-    for shown in (result._repr_html_(), hub_html(hub._spec)):
+    for shown in (result._repr_html_(), hub._repr_html_()):
         svg = ElementTree.fromstring(re.search(r"<svg.*</svg>", shown, re.DOTALL)[0])
         boxes = [
             [float(shape.get(key)) for key in ("x", "y", "width", "height")]
