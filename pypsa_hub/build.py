@@ -22,7 +22,7 @@ from pypsa_hub.network.commit import commit
 from pypsa_hub.network.draft import Draft
 from pypsa_hub.network.hosted import HostedDraft
 from pypsa_hub.network.logs import quiet
-from pypsa_hub.network.records import AssetRecord, Assumption, HubRecord, InputRecord, Ref
+from pypsa_hub.network.records import IDLE, AssetRecord, Assumption, HubRecord, InputRecord
 from pypsa_hub.spec.section import Context
 from pypsa_hub.spec.series import series_in
 
@@ -201,4 +201,4 @@ def _give_an_objective(draft: Draft) -> None:
         if np.any(attrs.get("marginal_cost", 0)) or (sized and attrs.get("capital_cost")):
             return
     idle = {"bus": next(iter(draft.record.buses)), "carrier": "idle", "marginal_cost": 1.0}
-    draft.add(Ref("Generator", "(idle)"), idle, ("assets",))
+    draft.add(IDLE, idle, ("assets",))

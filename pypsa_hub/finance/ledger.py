@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Set
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from pypsa_hub.network.records import Charge, HubRecord
+from pypsa_hub.network.records import IDLE, Charge, HubRecord, Ref
 from pypsa_hub.network.solved import SolvedAsset
 from pypsa_hub.network.tables import Tables
 
 HOST = "(host)"
-"""Stands for the network that a hub is attached to, where it trades with it."""
+"""Stands for the rest of the network, where the hub trades with it."""
 INTERNAL = ("trade", "congestion_rent")
 """Items paid within the hub, which add up to nothing."""
+_COMPONENTS = (
+    "Generator",
+    "Load",
+    "Link",
+    "Process",
+    "Store",
+    "StorageUnit",
+    "Line",
+    "Transformer",
+)
 
 
 class Entry(NamedTuple):
@@ -33,6 +45,18 @@ class Books:
         self._transports = transports
         self._prices = {bus: self._settlement_price(bus) for bus in record.buses}
 
+    @cached_property
+    def guests(self) -> dict[Ref, list[str]]:
+        """The network's components that are not this hub's, with the buses that they touch."""
+        own = {IDLE, *(part for a in self.record.assets.values() for part in a.parts.values())}
+        found: dict[Ref, list[str]] = {}
+        for component in _COMPONENTS:
+            names = [n for n in self.tables.names(component) if Ref(component, n) not in own]
+            columns = [c for c in self.tables.n.c[component].static if re.fullmatch(r"bus\d*", c)]
+            buses = zip(*(self.tables.text(component, c, names) for c in columns), strict=True)
+            found |= {Ref(component, n): list(at) for n, at in zip(names, buses, strict=True)}
+        return found
+
     def by_year(self, rate: np.ndarray) -> np.ndarray:
         """A rate per hour on the axes (scenario, step), as a total for each year from year 0."""
         period = self.record.timeline.period_of_year
@@ -40,9 +64,8 @@ class Books:
 
     def shadow_price(self, bus: str) -> np.ndarray:
         """In EUR/MWh. PyPSA leaves each scenario's price multiplied by its probability."""
-        return (self.tables.series("Bus", "marginal_price", [bus]) / self.tables.probability)[
-            ..., 0
-        ]
+        prices = self.tables.series("Bus", "marginal_price", [bus]) / self.tables.probability
+        return prices[..., 0]
 
     def _settlement_price(self, bus: str) -> np.ndarray:
         if self.record.settlement == "hub":
@@ -70,7 +93,7 @@ class Books:
                 yield Entry(asset.name, item, cash)
         for charge in asset.record.charges:
             yield from self._charged(asset, charge)
-        earned = sum(flow * self._prices[bus] for bus, flow in self._injections(asset))
+        earned = sum(flow * self._prices[bus] for bus, flow in self.injections(asset))
         is_rent = asset.record.type in self._transports and self.record.settlement == "hub"
         yield Entry(
             asset.name, "congestion_rent" if is_rent else "trade", self.by_year(np.asarray(earned))
@@ -96,24 +119,20 @@ class Books:
                 cash[first + charge.years :] = 0.0
             yield Entry(asset.name, item, cash)
 
-    def _injections(self, asset: SolvedAsset) -> Iterator[tuple[str, np.ndarray]]:
+    def injections(self, asset: SolvedAsset) -> Iterator[tuple[str, np.ndarray]]:
         for role, part in asset.record.parts.items():
             for bus, attr, sign in self.tables.ports(*part):
                 if bus in self.record.buses:
                     yield bus, sign * asset.series(attr, role)
 
     def _of_host(self) -> Iterator[Entry]:
+        """Trade with what is not the hub's, at the bus's own price."""
+        shared = {bus for buses in self.guests.values() for bus in buses}
         for name, bus in self.record.buses.items():
-            if bus.host:
-                flows = [
-                    f
-                    for asset in self.assets.values()
-                    for at, f in self._injections(asset)
-                    if at == name
-                ]
-                sold, price = np.sum(flows, axis=0), self.shadow_price(name)
-                yield Entry(HOST, f"{bus.carrier}_sales", self.by_year(sold.clip(min=0) * price))
-                yield Entry(
-                    HOST, f"{bus.carrier}_purchases", self.by_year(sold.clip(max=0) * price)
-                )
+            if bus.host or name in shared:
+                ports = (port for asset in self.assets.values() for port in self.injections(asset))
+                sold = np.sum([flow for at, flow in ports if at == name], axis=0)
+                worth = sold * self.shadow_price(name)
+                yield Entry(HOST, f"{bus.carrier}_sales", self.by_year(worth * (sold > 0)))
+                yield Entry(HOST, f"{bus.carrier}_purchases", self.by_year(worth * (sold < 0)))
                 yield Entry(HOST, "trade", -self.by_year(sold * self._prices[name]))

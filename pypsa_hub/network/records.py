@@ -23,6 +23,10 @@ class Ref(NamedTuple):
     name: str
 
 
+IDLE = Ref("Generator", "(idle)")
+"""Gives an objective to a hub in which nothing costs anything."""
+
+
 class Charge(BaseModel):
     """A running cost: the rate in the component's `column`, times its series `on`."""
 

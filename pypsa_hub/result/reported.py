@@ -47,7 +47,7 @@ def reported(books: Books, summary: Mapping[str, Any], flows: Flows, cashflow: p
 def _supply(books: Books) -> dict[tuple[str, str], np.ndarray]:
     supply: dict[tuple[str, str], np.ndarray] = {}
     for name, asset in books.assets.items():
-        for at, flow in books._injections(asset):
+        for at, flow in books.injections(asset):
             bus = books.record.buses[at]
             # The host takes whatever the hub puts into one of its buses.
             for giver, given in [(name, flow), *[(HOST, -flow)] * bus.host]:

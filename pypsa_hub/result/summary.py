@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import platform
+from collections.abc import Iterator
 from importlib import metadata
 from typing import Any
 
@@ -36,9 +37,7 @@ def summarise(books: Books, case: BusinessCase, flows: Flows) -> dict[str, Any]:
     audit = _audit(books, case, solve, figures["npv"])
     parts = [part for asset in record.assets.values() for part in asset.parts.values()]
     links = [part.name for part in parts if part.component == "Link"]
-    warnings = list(record.warnings)
-    if solve and solve.approximate and gap and gap > solve.target_gap:
-        warnings.append(f"A battolyser's law is not convex: the gap is proven only to {gap:.2%}.")
+    warnings = [*record.warnings, *_doubts(books, case, solve, figures["npv"], gap)]
     owners = case.by_owner()
     unowned = owners.pop(None)
     return plain(
@@ -108,8 +107,8 @@ def _npv_of(books: Books, objective: float) -> float:
 
 
 def _is_the_objective(books: Books) -> bool:
-    """In a host network, or under a risk preference, something other than the NPV is optimised."""
-    return not books.record.attached and not books.tables.n.has_risk_preference
+    """Beside other components, or under a risk preference, more than the NPV is optimised."""
+    return not (books.record.attached or books.guests or books.tables.n.has_risk_preference)
 
 
 def _certificate(
@@ -126,6 +125,24 @@ def _certificate(
     return bound, distance / (stake or distance) if distance > _CENT else 0.0
 
 
+def _turnover(case: BusinessCase) -> float:
+    return sum(abs(case.record.timeline.present_value(entry.cash)) for entry in case.entries) + 1.0
+
+
+def _doubts(
+    books: Books, case: BusinessCase, solve: SolveRecord | None, npv: float, gap: float | None
+) -> Iterator[str]:
+    if solve and solve.approximate and gap and gap > solve.target_gap:
+        yield f"A battolyser's law is not convex: the gap is proven only to {gap:.2%}."
+    if solve is None and _is_the_objective(books):
+        optimised = _npv_of(books, books.tables.n.objective)
+        if abs(optimised - npv) > _OBJECTIVE_TOLERANCE * _turnover(case):
+            yield (
+                f"The network's objective is an NPV of {optimised:,.0f} EUR, not {npv:,.0f}. "
+                "These results use the hub file's costs: change those, not the network's."
+            )
+
+
 def _audit(
     books: Books, case: BusinessCase, solve: SolveRecord | None, npv: float
 ) -> dict[str, Any]:
@@ -133,8 +150,7 @@ def _audit(
     findings = constraints.audit(books.tables.n)
     for found in sorted(findings, key=lambda found: (not found.passed, found.worst)):
         checks[found.check] = {"passed": found.passed, "worst": found.worst, "where": found.where}
-    timeline = books.record.timeline
-    turnover = sum(abs(timeline.present_value(entry.cash)) for entry in case.entries) + 1.0
+    turnover = _turnover(case)
     misses = {"owners add up": (case.present_value() - npv, 1e-6)}
     if solve is not None and solve.bound is not None and _is_the_objective(books):
         misses["objective is the NPV"] = (

@@ -86,13 +86,8 @@ def explain_unbounded(problem: Problem, backend: Backend) -> InfeasibleError:
         )
     ).x
     growing = [Ref(*ref) for column, ref in problem.capacities.items() if ray[column] > 1e-4]
-    remedy = (
-        "Give its capacity a `max`."
-        if len(growing) == 1
-        else "Give one of their capacities a `max`."
-    )
-    if not growing:
-        remedy = "Limit what is sold or bought, as in `sell: 500 MW`."
+    sized = bool(growing)
+    if not sized:
         for component in NOMINAL:
             names = tables.names(component)
             labels = problem.model.variable(f"{component}-p", names).labels[..., 0]
@@ -104,8 +99,9 @@ def explain_unbounded(problem: Problem, backend: Backend) -> InfeasibleError:
         for name, asset in record.assets.items()
         for ref in asset.parts.values()
     }
-    listed = ", ".join(dict.fromkeys(f"'{assets.get(ref, ref.name)}'" for ref in growing))
-    return InfeasibleError(
-        f"The hub is unbounded: more of {listed or 'something'} always earns more. {remedy}",
-        "unbounded",
-    )
+    listed = list(dict.fromkeys(f"'{assets.get(ref, ref.name)}'" for ref in growing))
+    remedy = f"Give {'its capacity' if len(listed) == 1 else 'one of their capacities'} a `max`."
+    if not sized:
+        remedy = "Limit what is sold or bought, as in `sell: 500 MW`."
+    cause = f"The hub is unbounded: nothing limits {', '.join(listed) or 'its profit'}."
+    return InfeasibleError(f"{cause} {remedy}", "unbounded")

@@ -6,6 +6,7 @@ from hubs import cable, electrolyser, hydrogen, power, solved_by_pypsa, tiny, wi
 from hypothesis import given
 from hypothesis import strategies as st
 
+import pypsa_hub as ph
 from pypsa_hub.finance.metrics import irr, payback
 
 TWO_YEARS = {"lifetime": 2, "discount_rate": "10 %"}
@@ -110,3 +111,20 @@ def test_irr_recovers_the_rate_that_priced_the_income(rate, income):
     price = sum(cash / (1 + rate) ** (year + 1) for year, cash in enumerate(income))
     if min(income) > 1e-8 * price:
         assert irr(np.array([-price, *income])) == pytest.approx(rate, abs=1e-7)
+
+
+def test_a_component_added_by_hand_trades_with_the_hub_at_the_bus_price():
+    """A load of 30 MW takes what would have been sold at 10, so the hub earns the same."""
+    n = tiny(2, {"wind": wind(1), "grid": power(10)}).to_network()
+    n.add("Load", "mine", bus="hub.electricity", p_set=30)
+    ph.optimize(n)
+    result = ph.Result(n)
+    assert (result.status, result.npv) == ("optimal", pytest.approx(100 * 10 * 8760))
+    assert result.flows["grid"].tolist() == pytest.approx([70, 70])
+
+
+def test_a_cost_edited_in_the_network_is_not_passed_over():
+    n = tiny(2, {"wind": wind(1), "grid": power(10)}).to_network()
+    n.generators.loc["grid", "marginal_cost"] = 20
+    n.optimize(include_objective_constant=False, log_to_console=False)
+    assert "17,520,000 EUR, not 8,760,000" in ph.Result(n).summary["warnings"][0]
