@@ -101,7 +101,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hubs", type=int, nargs="+", default=[1, 2, 5, 10])
     parser.add_argument("--hours", type=int, default=HOURS)
-    parser.add_argument("--cap", type=float, default=30, help="seconds for plain PyPSA")
+    parser.add_argument("--cap", type=float, default=20, help="seconds for plain PyPSA")
     parser.add_argument("--every-baseline", action="store_true", help="even after one is capped")
     parser.add_argument("--on-off", action="store_true", help="add a minimum load and a curve")
     options = parser.parse_args()

@@ -82,26 +82,28 @@ def _solve(program: LinearProgram, request: _Request) -> LpSolution:
 def _solve_plain(program: LinearProgram, request: _Request) -> LpSolution:
     presolved = presolve(program)
     reduced = presolved.program
-    bound, diagnose = -math.inf, request.diagnose and not request.rough
+    bound, solver = -math.inf, "presolve"
+    diagnose = request.diagnose and not request.rough
     for answer in islice(_answers(reduced, request), 1 if request.rough else None):
+        solver = answer.solver
         if answer.status == "optimal":
             found = _restored(program, presolved, answer)
             if _stands(program, found, request):
                 return found
             bound = max(bound, found.bound)
             continue
-        if answer.solver.startswith("highs") and answer.status != "stopped":
-            return _unsolved(program, answer.status, answer.solver)
+        if solver.startswith("highs") and answer.status != "stopped":
+            return _unsolved(program, answer.status, solver)
         if proves_infeasible(reduced, answer.row_dual, answer.x):
-            return _unsolved(program, "infeasible", answer.solver)
+            return _unsolved(program, "infeasible", solver)
         if np.isfinite(answer.x).all():
             bound = max(bound, _restored(program, presolved, answer).bound)
         if diagnose and time.monotonic() < request.deadline:
             diagnose = False
             if status := _diagnosis(reduced, request, may_be_unbounded=bound == -math.inf):
-                return _unsolved(program, status, answer.solver)
+                return _unsolved(program, status, solver)
     if request.rough or time.monotonic() >= request.deadline:
-        return replace(_unsolved(program, "stopped", answer.solver), bound=bound)
+        return replace(_unsolved(program, "stopped", solver), bound=bound)
     # The last resort leaves out the presolve, in case its rounding was at fault.
     last = solve_highs(program, request.deadline, "simplex")
     if last.status == "optimal":
@@ -122,7 +124,8 @@ def _answers(program: LinearProgram, request: _Request) -> Iterator[Answer]:
         yield from filter(None, [solve_banded(program, tolerance, deadline, request.rough)])
     if (interior or method == "piqp") and time.monotonic() < deadline:
         yield solve_piqp(program, tolerance, deadline)
-    yield solve_highs(program, deadline, "simplex" if small else "hipo")
+    if time.monotonic() < deadline:
+        yield solve_highs(program, deadline, "simplex" if small else "hipo")
 
 
 def _without_rows(program: LinearProgram) -> Answer:
