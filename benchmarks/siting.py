@@ -15,7 +15,7 @@ import pandas as pd
 from common import ROOT, Run, benchmark_hub_run, measure, print_table, product, shared_folder
 
 SCENARIO = ROOT / "scenarios" / "north-sea-siting.yaml"
-SEA_KM2 = 560_000  # within the scenario's bounds, a little under the whole
+SEA_KM2 = 545_000  # within the scenario's bounds, a little under the whole
 
 
 def real_inputs() -> dict[str, object]:

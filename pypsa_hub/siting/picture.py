@@ -42,6 +42,9 @@ def _figure(scene: Scene) -> Figure:
     handles = _concepts(scene, concept)
     _context(scene, cost)
     handles += _context(scene, concept)
+    if not scene.salt.is_empty:
+        look = {"facecolor": (0, 0, 0, 0.16), "linewidth": 0, "zorder": 1.5}
+        handles.append(_patch(concept, scene.salt, label=scene.named("salt", "salt"), **look))
     figure.legend(handles=handles, loc="outside lower center", ncols=6, frameon=False)
     title = [scene.summary["name"], *textwrap.wrap(scene.synthetic_note, 150)]
     figure.suptitle("\n".join(title), fontsize=12, color=style.INK)
@@ -113,11 +116,6 @@ def _context(scene: Scene, axes: Any) -> list[Any]:
         look |= {"facecolor": (1, 1, 1, 0.75), "edgecolor": colour, "zorder": 3 - is_strip}
         handles.append(_patch(axes, shape, label=f"excluded: {name}", **look))
     _patch(axes, scene.land, facecolor=looks.LAND, edgecolor=looks.COAST, linewidth=0.4, zorder=4)
-    if not scene.salt.is_empty:
-        look = {"fill": False, "edgecolor": style.BLUE, "linewidth": 0.5, "linestyle": "--"}
-        handles.append(
-            _patch(axes, scene.salt, label=scene.named("salt", "salt"), zorder=4, **look)
-        )
     if len(pipes := scene.shapes("pipelines")):
         name = scene.named("pipelines", "existing pipelines")
         handles.append(

@@ -59,11 +59,7 @@ class _Screen:
         self.wind_mw = sites["wind_mw"].to_numpy()
         self.size = Axis.even(self.wind_mw, 6)
         self.length = Axis.even(sites["route_km"], 4)
-        count = LEVELS if cable and self.electrolyser else LEVELS_ALONE
-        levels = [
-            np.unique(np.linspace(*concept.shares(name), count)) if name else np.zeros(1)
-            for name in (self.electrolyser, cable)
-        ]
+        levels = [self._levels(name) for name in (self.electrolyser, cable)]
         # A design is a pair of levels; `level` is its electrolyser's.
         self.level, cable_level = (a.ravel() for a in np.indices([len(v) for v in levels]))
         self.plant_share, self.cable_share = levels[0][self.level], levels[1][cable_level]
@@ -71,6 +67,26 @@ class _Screen:
         self.stores = [
             store and store[0] for store in map(concept.store, sites["salt"], sites["salt_ashore"])
         ]
+
+    def _levels(self, name: str | None) -> np.ndarray:
+        """The sizes to try, as shares of the wind's. Often the best is just the farm's peak."""
+        if name is None:
+            return np.zeros(1)
+        low, high = self.concept.shares(name)
+        peak = self.template.asset("wind").available().max()
+        is_ashore = name != self.cable and self.concept.layout.electrolysis == "shore"
+        peaks = peak * (self._arriving if is_ashore else np.ones(1))
+        count = LEVELS if self.cable and self.electrolyser else LEVELS_ALONE
+        return np.union1d(np.linspace(low, high, count), peaks.clip(low, high))
+
+    @cached_property
+    def _arriving(self) -> np.ndarray:
+        """The cable's efficiency at each of the lengths."""
+        if self.cable is None:
+            return np.ones(len(self.length.nodes))
+        cable: Any = self.template.spec.assets[self.cable]
+        laid = (cable.model_copy(update={"length": km}) for km in self.length.nodes)
+        return np.array([c.arriving_share(self.template.drafting(self.cable)) for c in laid])
 
     def run(self) -> pd.DataFrame:
         chunks = (slice(start, start + CHUNK) for start in range(0, len(self.sites), CHUNK))
@@ -83,13 +99,8 @@ class _Screen:
         template, height = self.template, self.concept.wind_height
         speeds = self.sites["wind_speed"].to_numpy() if height else np.zeros(len(self.sites))
         speed = Axis.even(speeds, math.ceil(np.ptp(speeds) / SPEED_STEP) + 1)
-        arriving, running_cost = np.ones(len(self.length.nodes)), 0.0
-        if self.cable:
-            cable: Any = template.spec.assets[self.cable]
-            laid = [cable.model_copy(update={"length": km}) for km in self.length.nodes]
-            arriving = np.array([c.arriving_share(template.drafting(self.cable)) for c in laid])
-            running_cost = cable.variable_om
-        efficiency = Axis.even(self.length.weights @ arriving, 2)
+        running_cost = template.spec.assets[self.cable].variable_om if self.cable else 0.0
+        efficiency = Axis.even(self.length.weights @ self._arriving, 2)
         drive, piped = (self.gas.compression[0], self.gas.arriving) if self.gas else (0.0, 1.0)
         operation = Operation(
             self.concept, self.plant_share, self.cable_share, drive, piped, running_cost

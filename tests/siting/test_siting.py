@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+import xarray as xr
 from pyproj import Geod
 from ruamel.yaml import YAML
 
@@ -141,6 +142,39 @@ def test_free_sea_limits_the_capacity_and_a_buffer_excludes(site_file, layer):
     assert found["hydrogen_kg"]["open"] == pytest.approx(0.8 * KG, rel=1e-3)
     assert found["excluded"].tolist() == ["", "", "lane"]
     assert found["route_km"]["beside"] == pytest.approx(302, rel=1e-3)
+
+
+def test_an_area_holds_what_fits_in_it_and_a_demand_shrinks_with_it(site_file, layer):
+    """10 km2 holds half the template, so half its 20 MW demand needs a tank for 2 calm hours."""
+    square = gpd.GeoSeries(
+        [shapely.box(0, 1e5, 2000, 1.05e5)], crs="+proj=laea +lon_0=-30 +lat_0=45"
+    )
+    settings = {
+        "assets.wind.profile": [1, 1, 0, 0],
+        "assets.customer": {"type": "demand", "at": "shore", "carrier": "hydrogen", "rate": 20},
+        "assets.store": {"type": "tank", "at": "sea", "capex": "10 EUR/kWh"},
+    }
+    sites = layer("areas.gpkg", square.to_crs(4326), Name=["lease"])
+    result = load_siting(
+        site_file(sites=sites, concepts="offshore", choose={"count": 1}), settings
+    ).run()
+    assert result.sites[["site", "kind", "store"]].iloc[0].tolist() == ["lease", "area", "tank"]
+    for table in (result.sites, result.chosen):
+        assert table[["wind_mw", "store_mwh"]].iloc[0].tolist() == pytest.approx([50, 20], rel=1e-3)
+
+
+def test_soundings_are_interpolated_and_a_raster_excludes_above_a_value(site_file, tmp_path):
+    rows = "".join(f"{lon};{lat};{10 * (lat - 44)}\n" for lon in (-31, -29) for lat in (45, 47))
+    (tmp_path / "depth.csv").write_text(f"lon;lat;metres\n{rows}")
+    axes = {"lat": [45.0, 46.0, 47.0], "lon": [-31.0, -30.0, -29.0]}
+    xr.DataArray([[0, 0, 0], [0, 4, 0], [0, 9, 0]], axes, name="ships").to_netcdf(tmp_path / "s.nc")
+    sites = {"quiet": [-30, 46], "busy": [-30, 46.8], "beyond": [-28, 46]}
+    lanes = {"lanes": {"file": "s.nc", "above": 5}}
+    found = screened(
+        site_file({"depth": "depth.csv"}, sites=sites, exclusions=lanes, concepts="onshore")
+    )
+    assert found["depth"]["quiet"] == pytest.approx(20, abs=0.1)
+    assert found["excluded"].tolist() == ["", "lanes", "no depth data"]
 
 
 def test_the_cheaper_cable_serves_each_distance_within_its_reach(site_file):
