@@ -127,16 +127,16 @@ def by_distance(spec: SiteFile, concepts: Sequence[Concept], sites: pd.DataFrame
     overtakes = None
     if "onshore" in named and "offshore" in named:
         lead = table["lcoh_onshore"] - table["lcoh_offshore"]
-        overtakes = _last_crossing(lead.set_axis(table["route_km"]))
+        overtakes = _first_crossing(lead.set_axis(table["route_km"]))
     return Distances(table, assumed | {"depth": template.depth}, overtakes)
 
 
-def _last_crossing(lead: pd.Series) -> float | None:
-    """The distance from which `lead` stays above 0, as far as it is known."""
+def _first_crossing(lead: pd.Series) -> float | None:
+    """The shortest distance at which `lead` is above 0."""
     lead = lead.dropna()
-    if lead.empty or lead.iloc[-1] <= 0:
+    if not (ahead := np.flatnonzero(lead > 0)).size:
         return None
-    if not (behind := np.flatnonzero(lead <= 0)).size:
+    if ahead[0] == 0:
         return 0.0
-    span = slice(behind[-1], behind[-1] + 2)
+    span = slice(ahead[0] - 1, ahead[0] + 1)
     return round(float(np.interp(0, lead.iloc[span], lead.index[span])), 1)

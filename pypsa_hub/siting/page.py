@@ -15,7 +15,7 @@ from pypsa_hub.report.style import label, number, percent
 from pypsa_hub.result.folder import staged
 from pypsa_hub.siting.page_map import map_figure
 from pypsa_hub.siting.result import SitingResult
-from pypsa_hub.siting.scene import CONCEPT_COLOURS, Scene
+from pypsa_hub.siting.scene import CONCEPT_COLOURS, Scene, position
 
 _MOST_ROWS = 200
 
@@ -57,7 +57,7 @@ def headline(result: SitingResult) -> str:
     best = chosen[0]
     site = result.sites.set_index("site").loc[best["site"]]
     return (
-        f"{text} The best is {best['site']} at {site['lon']:.2f}° E, {site['lat']:.2f}° N, "
+        f"{text} The best is {best['site']} at {position(site['lon'], site['lat'])}, "
         f"{site['route_km']:,.0f} km from {site['landing']}, with the {best['concept']} concept."
     )
 
@@ -67,11 +67,11 @@ def overtaking(summary: dict[str, Any]) -> str:
     if not site or not {"onshore", "offshore"} <= summary["concepts"].keys():
         return ""
     wind = f" and a mean wind of {site['wind_speed']:.1f} m/s" if site["wind_speed"] else ""
-    where = "at every distance" if km == 0 else f"beyond {km or 0:,.0f} km"
-    verdict = "does not stay cheaper than the cable at any distance up to 1000 km"
+    where = "even close to shore" if km == 0 else f"from {km or 0:,.0f} km out"
+    where = "at no distance up to 1000 km" if km is None else where
     return (
         f"For {site['wind_mw']:,.0f} MW in {site['depth']:g} m of water{wind}, the pipeline "
-        f"{verdict if km is None else f'gives cheaper hydrogen than the cable {where}'}."
+        f"gives cheaper hydrogen than the cable {where}."
     )
 
 

@@ -14,7 +14,7 @@ from pypsa_hub.report.figure import Figure, Trace, figure
 from pypsa_hub.report.style import label, number
 from pypsa_hub.siting import scene as looks
 from pypsa_hub.siting.plane import polygons
-from pypsa_hub.siting.scene import Scene, colour_range
+from pypsa_hub.siting.scene import Scene, colour_range, position
 
 _MOST_DESCRIBED = 30_000  # beyond this many cells, their hover texts would outweigh the page
 _MOST_ROUTES = 400
@@ -191,7 +191,7 @@ def _places(scene: Scene) -> Iterator[Trace]:
 
 def _describe(site: Any) -> str:
     country = "" if pd.isna(site.country) else f", {site.country}"
-    lines = [f"{site.lon:.2f}° E, {site.lat:.2f}° N{country}, {number(site.depth, 0)} m deep"]
+    lines = [f"{position(site.lon, site.lat)}{country}, {number(site.depth, 0)} m deep"]
     if site.excluded:
         lines.append(f"Excluded: {site.excluded}")
     else:

@@ -62,7 +62,7 @@ class SitingResult:
             path.write_text("# No site was chosen.\n", "utf-8")
             return
         writer = YAML()
-        writer.default_flow_style, writer.width = None, 100
+        writer.default_flow_style, writer.width = None, 4096  # no value is broken in two
         writer.dump(_as_yaml(self.hubs), path)
 
     @classmethod

@@ -159,6 +159,10 @@ class Scene:
         return " ".join(parts)
 
 
+def position(lon: float, lat: float) -> str:
+    return f"{abs(lon):.2f}° {'W' if lon < 0 else 'E'}, {abs(lat):.2f}° {'S' if lat < 0 else 'N'}"
+
+
 def colour_range(values: Any, *, high_is_bad: bool) -> tuple[float, float]:
     """The worst twentieth shares one colour, which leaves the range to the sites that matter."""
     low, high = np.nanpercentile(values, [0, 95] if high_is_bad else [5, 100])

@@ -30,7 +30,7 @@ def real_layers(shared):
 
 
 def test_the_shipped_scenario_covers_the_sea_and_says_what_is_synthetic(tmp_path):
-    result = load_siting(SCENARIO, QUICK | {"choose.count": 1}).run()
+    result = load_siting(SCENARIO, QUICK | {"grid.cell": "28 km"}).run()
     assert result.sites["lcoh"].count() >= 500
     assert set(result.supply["country"]) >= {"DEU", "DNK", "GBR", "NLD", "NOR"}
     assert {"depth", "wind", "eez", "salt", "reserves"} <= set(result.summary["synthetic_layers"])

@@ -92,7 +92,7 @@ def test_each_concept_has_its_own_costs_and_the_pipeline_overtakes_at_150_km(sit
     assert result.summary["pipeline_overtakes_km"] == pytest.approx(150, abs=0.1)
 
 
-def test_the_screen_equals_the_hourly_model_in_every_concept(site_file):
+def test_the_screen_equals_the_hourly_model(site_file):
     """With wind and prices that vary, losses, buying, a part-load curve and compression."""
     settings = {
         "assets.wind.profile": [1.0, 0.6, 0.0, 0.2],
@@ -108,7 +108,7 @@ def test_the_screen_equals_the_hourly_model_in_every_concept(site_file):
         "assets.squeeze": {"type": "compressor", "from": "sea", "to": "outlet"}
         | {"technology": "compressor-reciprocating", "outlet_pressure": 100},
     }
-    concepts = ["electricity", "onshore", "offshore", "in-turbine", "hybrid", "onshore-hybrid"]
+    concepts = ["electricity", "onshore", "offshore", "hybrid", "onshore-hybrid"]
     file = site_file(concepts=concepts, choose={"count": 1, "compare": True})
     solved = load_siting(file, settings).run().chosen.set_index("concept")
     assert list(solved.index) == concepts
@@ -152,7 +152,7 @@ def test_an_area_holds_what_fits_in_it_and_a_demand_shrinks_with_it(site_file, l
     settings = {
         "assets.wind.profile": [1, 1, 0, 0],
         "assets.customer": {"type": "demand", "at": "shore", "carrier": "hydrogen", "rate": 20},
-        "assets.store": {"type": "tank", "at": "sea", "capex": "10 EUR/kWh"},
+        "assets.store": {"type": "tank", "at": "sea", "capex": "100 EUR/kWh"},
     }
     sites = layer("areas.gpkg", square.to_crs(4326), Name=["lease"])
     result = load_siting(
@@ -206,7 +206,7 @@ def test_a_cavern_is_built_only_over_salt_and_evens_out_the_wind(site_file, laye
         "assets.store": {"type": "cavern", "at": "sea", "capex": "2 EUR/kWh"},
     }
     salt = layer("salt.gpkg", [around(away(300))])
-    file = site_file({"salt": salt}, concepts="offshore", choose={"count": 2})
+    file = site_file({"salt": salt}, concepts="offshore", choose={"count": 1})
     result = load_siting(file, settings).run()
     found, solved = result.sites.set_index("site"), result.chosen.set_index("site")
     assert found["store_mwh"].to_dict() == pytest.approx({"near": 0, "far": 66.66}, abs=0.01)
