@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))  # measure this checkout, whatever is installed
 HOURS = 8760
 CURVE = {0.15: 0.749564, 0.3: 0.724257, 0.5: 0.693825, 0.75: 0.661106, 1: 0.6343}
 
@@ -80,35 +81,21 @@ def shared_folder() -> Path | None:
     return folder.resolve() if (folder / "data").is_dir() else None
 
 
-def _weather(hours: int, seed: int, memory_hours: float) -> np.ndarray:
-    """Standard normal noise that forgets its past over `memory_hours`."""
-    from scipy.signal import lfilter
+def synthetic(kind: str, hours: int = HOURS, site: int = 0) -> np.ndarray:
+    import pandas as pd
 
-    kept = np.exp(-1 / memory_hours)
-    shocks = np.random.default_rng(seed).standard_normal(hours)
-    return lfilter([np.sqrt(1 - kept**2)], [1, -kept], shocks)
+    from pypsa_hub.inputs.synthetic import synthetic_series
 
-
-def synthetic_wind(hours: int = HOURS, site: int = 0) -> np.ndarray:
-    """Synthetic output per unit: weather shared by all sites, local weather and a season."""
-    season = np.cos(2 * np.pi * np.arange(hours) / HOURS)
-    weather = 0.85 * _weather(hours, 0, 30) + 0.53 * _weather(hours, 1 + site, 15)
-    speed = 9.8 + 1.5 * season + 4.2 * weather
-    return np.clip((speed**3 - 3**3) / (11.5**3 - 3**3), 0, 1).round(4)
-
-
-def synthetic_price(hours: int = HOURS, market: int = 0) -> np.ndarray:
-    """Synthetic EUR/MWh: two peaks a day, low in the wind, and sometimes negative."""
-    daily = np.sin(2 * np.pi * (np.arange(hours) - 5) / 12)
-    noise = 32 * _weather(hours, 1000 + market, 12)
-    return (95 + 4 * market + 22 * daily - 26 * _weather(hours, 0, 30) + noise).round(2)
+    times = pd.date_range("2023-01-01", periods=hours, freq="h")
+    return synthetic_series(kind, times, pd.Timedelta(hours=1), site=site).round(4)
 
 
 def benchmark_series(years: int = 1) -> tuple[np.ndarray, np.ndarray, str]:
     """The benchmark hub's wind and prices, and a note on where they are from."""
     shared = shared_folder()
     if shared is None:
-        return synthetic_wind(years * HOURS), synthetic_price(years * HOURS), "synthetic inputs"
+        hours = years * HOURS
+        return synthetic("wind_profile", hours), synthetic("price", hours), "synthetic inputs"
     wind = np.loadtxt(shared / "data/nswph/wind_nl1264.csv", skiprows=1) / 15
     price = np.loadtxt(shared / "data/nswph/prices_nl_2023.csv", skiprows=1)
     note = "Dutch wind and 2023 prices"

@@ -19,8 +19,7 @@ from common import (
     print_table,
     ratio,
     run_hub,
-    synthetic_price,
-    synthetic_wind,
+    synthetic,
     write_hub,
     write_series,
 )
@@ -61,11 +60,11 @@ def meshed_hubs(folder: Path, hubs: int, hours: int, on_off: bool) -> Path:
             "type": "market",
             "at": f"shore{market}",
             "carrier": "electricity",
-            "price": write_series(folder / f"price{market}.csv", synthetic_price(hours, market)),
+            "price": write_series(folder / f"price{market}.csv", synthetic("price", hours, market)),
             "buy": True,
         }
     for hub in range(hubs):
-        profile = write_series(folder / f"wind{hub}.csv", synthetic_wind(hours, hub))
+        profile = write_series(folder / f"wind{hub}.csv", synthetic("wind_profile", hours, hub))
         assets |= hub_assets(hub, profile, on_off)
     for number, (start, end) in enumerate(edges(hubs)):
         ends = f"hub{start}", f"hub{end}"
