@@ -1,6 +1,7 @@
 # The sizes that Wagener (2023) gets from a rule, beside those with the best NPV.
 # The wind is synthetic.
 name: The sizing rule against optimal sizing
+solve: {gap: 1 %}  # proving 0.2 % for a sized stack with standby takes minutes
 cases:
   AEB by the rule: {hub: ../networks/wagener-aeb-2030.yaml}
   AEB sized:

@@ -66,10 +66,10 @@ class Battery(LocalAsset):
 
     def _power_capital(self, draft: AssetDraft) -> Capital:
         """Learning, the grant, the lifetime and O&M as a percentage apply to the power too."""
-        shared = {key: getattr(self, key) for key in ("learning", "grant", "lifetime")}
+        keys = ("learning", "grant", "lifetime", "build_year", "replace")
+        shared = {key: getattr(self, key) for key in keys}
         om = self.fixed_om if form_of(self.fixed_om) == "share" else 0.0
-        years = {"build_year": self.build_year, "replace": self.replace}
-        part = Battery.model_construct(capex=self.power_capex, fixed_om=om, **shared, **years)
+        part = Battery.model_construct(capex=self.power_capex, fixed_om=om, **shared)
         return part.capital(draft)
 
     @classmethod

@@ -67,11 +67,8 @@ def _define_shortfall(model: HubModel, devices: list[Device]) -> Linear:
 def _enclose(model: HubModel, device: Device, energies: Energies, position: int) -> None:
     planes = [(enclosing_planes(cell), steps) for cell, steps in device.by_cell()]
     for number in range(max(len(some) for some, _ in planes)):
-        factors = sum(
-            np.array(some[number]) * steps[..., None]
-            for some, steps in planes
-            if number < len(some)
-        )
+        own = [np.array(some[number]) * at[..., None] for some, at in planes if number < len(some)]
+        factors = np.sum(own, axis=0)
         excess = Linear.fixed(0.0)
         for key, factor in zip(Plane._fields, np.moveaxis(factors, -1, 0), strict=True):
             if factor.any():

@@ -93,7 +93,7 @@ def _supporting(cell: Cell, per_level: float, per_charge: float, side: int) -> P
     heights = np.array([highest(level) for level in levels])
     padded = np.pad(heights, 1, constant_values=-np.inf)
     nominal = float(heights.max())
-    for peak in np.flatnonzero((heights > padded[:-2]) & (heights >= padded[2:])):
+    for peak in np.flatnonzero((heights > padded[:-2]) & (heights >= padded[2:])).tolist():
         around = levels[max(peak - 1, 0)], levels[min(peak + 1, levels.size - 1)]
         found = minimize_scalar(
             lambda level: -highest(level), bounds=around, options={"xatol": 1e-10}
