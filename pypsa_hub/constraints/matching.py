@@ -69,7 +69,7 @@ def _intervals(tables: Tables, rule: str) -> np.ndarray:
 
 
 def _is_priced(tables: Tables, links: Names) -> np.ndarray:
-    return tables.series("Link", "unmatched_cost", links).any(axis=(0, 1))
+    return np.asarray(tables.series("Link", "unmatched_cost", links).any(axis=(0, 1)))
 
 
 def define_matching(model: HubModel) -> None:
@@ -132,7 +132,7 @@ def _energies(tables: Tables, group: _Group) -> tuple[np.ndarray, np.ndarray]:
 
 def unmatched_output(tables: Tables) -> dict[str, np.ndarray]:
     """Each link's output that does not qualify, pro rata, in MW on the axes (scenario, step)."""
-    found = {}
+    found: dict[str, np.ndarray] = {}
     for group in _groups(tables):
         by_scenario = zip(*_energies(tables, group), strict=True)
         share = np.array([matched_share(*energies, group.intervals) for energies in by_scenario])

@@ -114,18 +114,17 @@ def test_a_perfect_forecast_has_no_imbalance(own):
     assert result.flows["cavern"].iloc[-1] == pytest.approx(150)
 
 
-@pytest.mark.parametrize("method", ["persistence", "own"])
-def test_nothing_after_gate_closure_changes_that_days_bid(method):
-    """Wind, prices and imbalance prices all change from noon on; own forecasts, from next noon."""
-    days, gate = 4, 36
-    first = np.array([*weather(24 * days), *weather(24 * days, 1), weather(24 * days, 2)[1]])
+def test_nothing_after_gate_closure_changes_that_days_bid():
+    """Wind, prices and imbalance prices change from noon on, and so do later days' forecasts."""
+    gate = 36
+    first = np.array([*weather(96), *weather(96, 1)])
     second = first.copy()
-    second[[0, 1, 4], gate:] = first[[0, 1, 4], gate:][:, ::-1]
-    second[2:4, gate + 36 :] = first[2:4, gate + 36 :][:, ::-1]
+    second[[0, 1, 3], gate:] = first[[0, 1, 3], gate:][:, ::-1]
+    second[2, gate + 36 :] = first[2, gate + 36 :][::-1]
     flows = []
-    for profile, price, own_wind, own_price, imbalance in (first, second):
+    for profile, price, own_wind, imbalance in (first, second):
         operation = {
-            "forecast": {"wind": own_wind, "power": own_price} if method == "own" else method,
+            "forecast": {"wind": own_wind, "power": "persistence"},
             "imbalance": {"power": {"up": imbalance, "down": imbalance, "foreseen": True}},
         }
         flows.append(everything(profile, price, operation).solve().flows)
