@@ -14,21 +14,21 @@ from pypsa_hub.report.page import FILE, Chart, Section, Table, Tile, render
 from pypsa_hub.report.style import label, number, percent
 from pypsa_hub.result.folder import staged
 from pypsa_hub.siting.page_map import map_figure
-from pypsa_hub.siting.result import SitingResult
 from pypsa_hub.siting.scene import CONCEPT_COLOURS, Scene, position
+from pypsa_hub.siting.tables import SitingTables
 
 _MOST_ROWS = 200
 
 
 def rebuild(folder: Path) -> Path:
     """Write the page again from a folder of results."""
-    content = page(SitingResult.load(folder))
+    content = page(SitingTables.load(folder))
     with staged(folder) as staging:
         (staging / FILE).write_text(content, "utf-8")
     return Path(folder) / FILE
 
 
-def page(result: SitingResult) -> str:
+def page(result: SitingTables) -> str:
     scene, summary = Scene(result), result.summary
     hint = "Pick a surface from the menu, point at a cell, and click the legend to show a layer."
     supply = "Each cell adds its own free sea, at the LCOH of its cheapest concept."
@@ -49,7 +49,7 @@ def page(result: SitingResult) -> str:
     )
 
 
-def headline(result: SitingResult) -> str:
+def headline(result: SitingTables) -> str:
     counts, chosen = result.summary["counts"], result.summary["chosen"]
     text = f"{counts['usable']:,} of {style.counted(counts['sites'], 'site')} can be built on."
     if not chosen:
@@ -75,7 +75,7 @@ def overtaking(summary: dict[str, Any]) -> str:
     )
 
 
-def _tiles(result: SitingResult) -> list[Tile]:
+def _tiles(result: SitingTables) -> list[Tile]:
     summary, tiles = result.summary, []
     if summary["chosen"]:
         unit, divisor = style.money_unit([npv := summary["chosen"][0]["npv"]])
@@ -149,7 +149,7 @@ def solves(chosen: pd.DataFrame) -> Table:
     return Table("Solved hour by hour", headers, rows, 2, caption)
 
 
-def _distance_charts(result: SitingResult) -> list[Chart]:
+def _distance_charts(result: SitingTables) -> list[Chart]:
     table = result.distance
 
     def lines(key: str, names: Any, unit: str, divisor: float) -> Figure | None:

@@ -19,14 +19,14 @@ from matplotlib.patheffects import withStroke
 from pypsa_hub.report import style
 from pypsa_hub.siting import scene as looks
 from pypsa_hub.siting.plane import polygons
-from pypsa_hub.siting.result import SitingResult
 from pypsa_hub.siting.scene import Scene, colour_range
+from pypsa_hub.siting.tables import SitingTables
 
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 _HATCHES = ("////", "xxxx", "\\\\\\\\", "....")
 
 
-def save_map(result: SitingResult, path: Any) -> None:
+def save_map(result: SitingTables, path: Any) -> None:
     # Users' names are text, never formulas, and may hold letters that the font lacks.
     look: Any = {"text.parse_math": False, "hatch.linewidth": 0.5, "font.size": 9}
     with mpl.rc_context(look), warnings.catch_warnings():

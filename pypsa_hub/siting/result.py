@@ -1,56 +1,33 @@
-"""What a siting run found, and the folder that holds it."""
+"""What a siting run found, and how it is saved."""
 
 from __future__ import annotations
 
-import json
 import logging
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import pandas as pd
 import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 from ruamel.yaml import YAML
 
-from pypsa_hub.errors import InputError, Problem
 from pypsa_hub.report.page import FILE
 from pypsa_hub.result.folder import plain, staged, write_csv, write_json
+from pypsa_hub.siting.page import page
+from pypsa_hub.siting.picture import save_map
+from pypsa_hub.siting.tables import HUBS, PACKAGE, SUMMARY, TABLES, SitingTables
 
-SUMMARY, PACKAGE, HUBS = "siting.json", "siting.gpkg", "hubs.yaml"
-_TABLES = ("chosen", "supply", "distance")
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SitingResult:
-    """Money is in EUR, LCOH in EUR/kg, and geometry in degrees."""
-
-    summary: dict[str, Any]
-    """The content of siting.json."""
-    sites: gpd.GeoDataFrame
-    """A row a site, with the screen's figures."""
-    chosen: pd.DataFrame
-    """A row an hourly solve, beside the screen's figures."""
-    supply: pd.DataFrame
-    """By country, the cells from cheapest to dearest."""
-    distance: pd.DataFrame
-    """Each concept at a typical site, against the length of its route."""
-    layers: dict[str, gpd.GeoDataFrame]
-    """Routes, exclusions and the other layers of the GeoPackage."""
-    hubs: dict[str, Any] | None
-    """The chosen sites as one hub file, which `load` takes."""
+class SitingResult(SitingTables):
+    """The tables of a siting run. `load` opens a folder that `save` wrote."""
 
     def save(self, folder: str | Path) -> None:
         """Write every result file. An earlier result there stays whole if this fails."""
-        from pypsa_hub.siting.page import page
-        from pypsa_hub.siting.picture import save_map
 
         with staged(folder) as staging:
             write_csv(pd.DataFrame(self.sites.drop(columns="geometry")), staging / "sites.csv")
-            for name in _TABLES:
+            for name in TABLES:
                 write_csv(getattr(self, name), staging / f"{name}.csv")
-            tables = {name: getattr(self, name) for name in ("sites", *_TABLES)}
+            tables = {name: getattr(self, name) for name in ("sites", *TABLES)}
             _write_package(tables | self.layers, staging / PACKAGE)
             self._write_hubs(staging / HUBS)
             save_map(self, staging / "map.png")
@@ -64,21 +41,6 @@ class SitingResult:
         writer = YAML()
         writer.default_flow_style, writer.width = None, 4096  # no value is broken in two
         writer.dump(_as_yaml(self.hubs), path)
-
-    @classmethod
-    def load(cls, folder: str | Path) -> SitingResult:
-        """Open a folder that `site` wrote."""
-        folder = Path(folder)
-        try:
-            summary = json.loads((folder / SUMMARY).read_bytes())
-            names = gpd.list_layers(folder / PACKAGE)["name"]
-            found = {name: gpd.read_file(folder / PACKAGE, layer=name) for name in names}
-            tables = {name: found.pop(name) for name in ("sites", *_TABLES)}
-            hubs = YAML(typ="safe").load(folder / HUBS) if (folder / HUBS).exists() else None
-        except (OSError, ValueError, KeyError, DataLayerError, DataSourceError) as error:
-            cause = f"cannot open this as a siting result ({error})"
-            raise InputError(Problem(cause, "Run `site` again.", str(folder))) from None
-        return cls(summary, **tables, layers=found, hubs=hubs)
 
     def __repr__(self) -> str:
         counts = self.summary["counts"]

@@ -13,7 +13,7 @@ import shapely
 from pypsa_hub.report import style
 from pypsa_hub.siting.concepts import LAYOUTS
 from pypsa_hub.siting.plane import KM, Plane, merged
-from pypsa_hub.siting.result import SitingResult
+from pypsa_hub.siting.tables import SitingTables
 
 LAND, COAST, SEA, NO_DATA = "#E4E0D5", "#9A968A", "#F4F8FB", "#C9CED4"
 EXCLUSION_COLOURS = ("#882255", "#444444", "#CC6677", "#117733", "#AA7744", "#6666AA")
@@ -29,7 +29,7 @@ MOST_NAMED = 12
 
 
 class Scene:
-    def __init__(self, result: SitingResult) -> None:
+    def __init__(self, result: SitingTables) -> None:
         self.result, self.summary = result, result.summary
         self.plane = Plane(self.summary["bounds"])
         xy = self.plane.xy(result.sites[["lon", "lat"]].to_numpy(float)) / KM
