@@ -51,8 +51,8 @@ def _concepts(spec: SiteFile, document: Document, settings: dict[str, Any]) -> l
     template = Template.read(written.with_values(settings))
     height = spec.layers.wind.height if spec.layers.wind else None
     concepts, problems = [], list(_misfits(spec, document, template))
-    asked: Mapping[Any, Any] = spec.concepts or dict.fromkeys(USUAL)
-    for name, changes in asked.items():
+    usual: Mapping[Any, Any] = dict.fromkeys(USUAL)
+    for name, changes in (spec.concepts or usual).items():
         # What the user sets for this run wins over what the file sets for a concept.
         own = (
             Template.read(written.with_values(changes).with_values(settings))
