@@ -10,10 +10,13 @@ from pypsa_hub.constraints.battolyser_parts import Device, Energies, read_device
 from pypsa_hub.constraints.battolyser_replay import ExactLaw
 from pypsa_hub.constraints.discrete import Exclusive
 from pypsa_hub.constraints.findings import Finding, finding
+from pypsa_hub.constraints.island import is_island
 from pypsa_hub.constraints.linear import Linear
 from pypsa_hub.constraints.model import HubModel
 from pypsa_hub.network.tables import Tables
 from pypsa_hub.physics.battolyser_planes import Plane, enclosing_planes
+
+_LONG = 1000  # steps
 
 
 def define_battolyser(model: HubModel) -> None:
@@ -65,7 +68,10 @@ def _define_shortfall(model: HubModel, devices: list[Device]) -> Linear:
 
 
 def _enclose(model: HubModel, device: Device, energies: Energies, position: int) -> None:
-    planes = [(enclosing_planes(cell), steps) for cell, steps in device.by_cell()]
+    # Off the grid a device is nearly always full, so further planes only slow a long horizon.
+    bus = model.tables.text("Link", "bus0", [device.charger])[0]
+    few = model.tables.shape[1] > _LONG and is_island(model.tables, bus)
+    planes = [(enclosing_planes(cell, few), steps) for cell, steps in device.by_cell()]
     for number in range(max(len(some) for some, _ in planes)):
         own = [np.array(some[number]) * at[..., None] for some, at in planes if number < len(some)]
         factors = np.sum(own, axis=0)

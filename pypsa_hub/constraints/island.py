@@ -22,7 +22,7 @@ def define_island(model: HubModel) -> None:
     units = np.where(stacks.module_size > 0, stacks.module_size, low / stacks.modules)
     for position, bus in enumerate(tables.text("Link", "bus0", stacks.names)):
         name, unit = stacks.names[position], units[..., [position]]
-        if not (stacks.switches[..., position].all() and unit.all() and _is_island(tables, bus)):
+        if not (stacks.switches[..., position].all() and unit.all() and is_island(tables, bus)):
             continue
         spare = _spare_power(tables, bus)
         online = model.shared_or("online", [name], Linear.fixed(0.0))
@@ -52,7 +52,7 @@ def define_island_discharge(model: HubModel) -> None:
     names = tables.having("Link", "discharges")
     buses, chargers = (tables.text("Link", column, names) for column in ("bus1", "charged_by"))
     for position, (name, bus, charger) in enumerate(zip(names, buses, chargers, strict=True)):
-        if not _is_island(tables, bus):
+        if not is_island(tables, bus):
             continue
         generators, loads = _at(tables, "Generator", "bus", bus), _at(tables, "Load", "bus", bus)
         draws = tables.series("Generator", "p_min_pu", generators) < 0
@@ -72,7 +72,7 @@ def _at(tables: Tables, component: str, column: str, bus: str) -> list[str]:
     return [name for name, own in zip(names, buses, strict=True) if own == bus]
 
 
-def _is_island(tables: Tables, bus: str) -> bool:
+def is_island(tables: Tables, bus: str) -> bool:
     """Whether only generators, loads, and one-way links to other carriers are on the bus."""
     others = [("Store", "bus"), ("StorageUnit", "bus")]
     others += [(kind, f"bus{end}") for kind in ("Line", "Transformer") for end in "01"]

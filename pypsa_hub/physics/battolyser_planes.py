@@ -34,13 +34,13 @@ class Plane(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def enclosing_planes(cell: Cell) -> tuple[Plane, ...]:
+def enclosing_planes(cell: Cell, few: bool = False) -> tuple[Plane, ...]:
     """The planes for `cell`, beyond those of any battery: the power, the room and the level
     limit a step, and hydrogen is at most the best efficiency times what is not stored."""
     return (
         Plane(stored=-1),
-        *_envelope(cell, side=1, count=PLANES_ABOVE),
-        *_envelope(cell, side=-1, count=PLANES_BELOW),
+        *_envelope(cell, side=1, count=1 if few else PLANES_ABOVE),
+        *_envelope(cell, side=-1, count=0 if few else PLANES_BELOW),
         *_hydrogen_planes(cell),
     )
 
