@@ -161,7 +161,7 @@ class ClusterPool:
         try:
             from distributed import Client
         except ImportError:
-            remedy = 'Run: pip install "pypsa-hub[cluster]"'
+            remedy = 'Run: pip install "dask[distributed]"'
             raise InputError(Problem("dask is not installed", remedy, key="scheduler")) from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
