@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -17,6 +19,7 @@ from pypsa_hub.solve.other_solvers import solve_by_linopy
 from pypsa_hub.solve.program import LinearProgram, LpSolution
 
 _OWN = ("auto", "piqp", "highs")
+_OVERTIME = 15.0  # seconds
 
 
 @dataclass
@@ -36,6 +39,16 @@ class Backend:
     @property
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
+
+    @contextmanager
+    def overtime(self) -> Iterator[None]:
+        """A little time beyond the limit, to finish what has been found within it."""
+        deadline = self.deadline
+        self.deadline = max(deadline, time.monotonic() + _OVERTIME)
+        try:
+            yield
+        finally:
+            self.deadline = deadline
 
     def lp(self, program: LinearProgram, rough: bool = False) -> LpSolution:
         """With `rough`, only the bound has to be right, and no slower solver is tried."""

@@ -11,6 +11,7 @@ from pypsa_hub.errors import StoppedError
 from pypsa_hub.solve import diagnosis
 from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.incumbent import Incumbent
+from pypsa_hub.solve.parts import search_by_part
 from pypsa_hub.solve.problem import Problem, Solved, restricted
 from pypsa_hub.solve.program import LinearProgram
 from pypsa_hub.solve.rounding import Design, Rounder
@@ -37,10 +38,11 @@ class Search:
         root = self._tighten(root)
         if steps <= _TINY and incumbent.is_open(gap=_EXACT):
             self._branch_and_cut(root.program, _EXACT, _TINY_NODES)
+        nodes = _SMALL_NODES if steps <= _SMALL else math.inf
+        if incumbent.is_open() and not self.problem.model.refiners:
+            search_by_part(root, self.rounder, incumbent, nodes)
         if incumbent.is_open():
-            Tree(root, self.rounder, incumbent).search(
-                _SMALL_NODES if steps <= _SMALL else math.inf
-            )
+            Tree(root, self.rounder, incumbent).search(nodes)
         if incumbent.is_open() and not self.problem.model.refiners:
             self._branch_and_cut(root.program, incumbent.gap)
         if incumbent.best is None:

@@ -25,7 +25,6 @@ from pypsa_hub.solve.stake import stake_of
 from pypsa_hub.solve.ties import settle_ties
 
 DEFAULT_GAP = 0.002
-_TIE_SECONDS = 10.0
 
 
 def build_model(n: Any, extra_functionality: Callable[..., Any] | None = None) -> HubModel:
@@ -91,8 +90,8 @@ def _search(
     design = Search(problem, backend, incumbent).run()
     approximate = bool(model.refiners) and incumbent.is_open() and backend.seconds_left > 0
     progress("Settling ties")
-    backend.deadline = max(backend.deadline, time.monotonic() + _TIE_SECONDS)
-    x = settle_ties(design, backend)
+    with backend.overtime():
+        x = settle_ties(design, backend)
     write_solution(problem, x, design.solution.row_dual)
     return float(problem.program.cost @ x), incumbent.bound, approximate
 

@@ -42,7 +42,9 @@ class Tree:
         incumbent, order = self.incumbent, itertools.count()
         queue = [(incumbent.bound, next(order), _Node(self.root.program, self.root.solution))]
         closed = math.inf
-        while queue and incumbent.is_open() and self.backend.seconds_left > 0 and nodes > 0:
+        while queue and incumbent.is_open(queue[0][0]) and self.backend.seconds_left > 0:
+            if nodes <= 0:
+                break
             incumbent.report("Branching")
             bound, _, node = heapq.heappop(queue)
             bound, children = self._explore(node, bound)
@@ -55,13 +57,13 @@ class Tree:
     def _explore(self, node: _Node, bound: float) -> tuple[float, list[_Node]]:
         """The node's bound, and what is left to do in it."""
         program, is_open = node.program, self.incumbent.is_open
-        if not is_open(bound):
-            return bound, []
         hull = with_hull(program, self.splits) if node.split_steps else None
         solution = node.solution or self.backend.lp(hull.program if hull else program, bool(hull))
         bound = max(bound, solution.bound)
-        if solution.status != "optimal" or not is_open(bound):
+        if solution.status != "optimal":
             return bound, []
+        if not is_open(bound):
+            return bound, [node]  # a cheaper design would shrink the allowance, and reopen it
         x = solution.x[: len(program.cost)]
         if halves := branch_on_design(self.problem, program, x, _ROUGH if hull else 1e-6):
             return bound, [_Node(half, None, node.split_steps) for half in halves]
@@ -69,8 +71,8 @@ class Tree:
             if node.solution is None:
                 point = Solved(self.problem, program, solution)
                 self.incumbent.offer(self.rounder.settle(program, point))
-            worth_it = is_open(bound) and (self.splits.add(x) or len(self.splits))
-            return bound, [_Node(program, None, True)] if worth_it else []
+            self.splits.add(x)
+            return bound, [_Node(program, None, True)] if len(self.splits) else []
 
         known, added = len(self.splits), self.splits.add(x)
         halves = branch_on_range(program, x, hull.looseness(solution))

@@ -25,20 +25,27 @@ def test_the_benchmark_hub(shared):
     assert flows["cavern"].min() == pytest.approx(0, abs=1e-3)
 
 
-def test_a_weak_relaxation_is_tightened_until_the_gap_is_proven():
-    """Off the grid, the plain relaxation uses every calm hour, and is percents too high."""
-    profile = np.random.default_rng(1).beta(0.7, 0.7, 2000).round(4)
-    assets = {
-        "wind": wind(profile.tolist()),
-        "el": electrolyser({"max": 150}, min_load=0.3, efficiency=0.6, capex=1e5),
-        "h2": hydrogen(100),
-    }
-    result = tiny(2000, assets).solve()
-
+def best_off_the_grid(profile):
     available = 100 * profile
     sizes = np.concatenate([available, available / 0.3])[:, None]  # the NPV bends only at these
     used = np.where(available >= 0.3 * sizes - 1e-9, np.minimum(available, sizes), 0)
-    best = (used.mean(axis=1) * 8760 * 60 - 1e5 * sizes[:, 0]).max()
+    return (used.mean(axis=1) * 8760 * 60 - 1e5 * sizes[:, 0]).max()
+
+
+@pytest.mark.parametrize("hubs", [1, 3])
+def test_a_weak_relaxation_is_tightened_until_the_gap_is_proven(hubs):
+    """Off the grid, the plain relaxation uses every calm hour, and is percents too high."""
+    profiles = np.random.default_rng(1).beta(0.7, 0.7, (hubs, 1600)).round(4)
+    assets = {}
+    for at, profile in zip("abc", profiles, strict=False):
+        assets[f"wind {at}"] = wind(profile.tolist(), at=at)
+        assets[f"el {at}"] = electrolyser(
+            {"max": 150}, at=at, min_load=0.3, efficiency=0.6, capex=1e5
+        )
+        assets[f"h2 {at}"] = hydrogen(100, at=at)
+    result = tiny(1600, assets).solve()
+
+    best = sum(map(best_off_the_grid, profiles))
     assert result.status == "optimal"
     assert best - 0.002 * result.investment <= result.npv <= best + 1
     assert result.npv_bound >= best - 1
