@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from pypsa_hub import build
 from pypsa_hub.assets.base import Asset
@@ -35,6 +35,10 @@ def load(
     for note in dict.fromkeys(context.notes):
         warnings.warn(note, HubWarning, stacklevel=2)
     return Hub(spec, context)
+
+
+def _holds_a_capacity(annotation: Any) -> bool:
+    return annotation is Capacity or any(map(_holds_a_capacity, get_args(annotation)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -129,7 +133,7 @@ class Hub:
             name if key == "capacity" else f"{name}.{key}": (name, key)
             for name, asset in assets.items()
             for key, field in type(asset).model_fields.items()
-            if "Capacity" in str(field.annotation)
+            if _holds_a_capacity(field.annotation)
         }
         for label, size in capacities.items():
             if label not in known:

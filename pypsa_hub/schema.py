@@ -8,6 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from pypsa_hub.assets import asset_types
 from pypsa_hub.assets.common_keys import Capacity
+from pypsa_hub.assets.turbine import Turbine
 from pypsa_hub.hubfile import HubFile
 from pypsa_hub.spec.series import SeriesSource
 
@@ -26,7 +27,7 @@ class _PlainDefaults(GenerateJsonSchema):
 
 def hub_schema() -> dict[str, Any]:
     kinds = list(asset_types().values())
-    models = [(model, "validation") for model in (HubFile, Capacity, SeriesSource, *kinds)]
+    models = [(model, "validation") for model in (HubFile, Capacity, SeriesSource, Turbine, *kinds)]
     _, schema = models_json_schema(models, schema_generator=_PlainDefaults)  # type: ignore[arg-type]
     definitions = schema["$defs"]
     definitions["AnyAsset"] = {

@@ -17,7 +17,8 @@ from pypsa_hub.solve.program import LinearProgram
 from pypsa_hub.solve.rounding import Design, Rounder
 from pypsa_hub.solve.tree import Tree
 
-_TINY = 250  # steps; up to here the exact optimum is sought, whatever gap was asked for
+# Up to this many discrete decisions, the exact optimum is sought whatever gap was asked for.
+_TINY_SIZED, _TINY_FIXED = 100, 500
 _EXACT, _TINY_NODES = 1e-8, 200
 _SMALL, _SMALL_NODES = 1500, 30  # steps; up to here a MILP solver soon beats splitting ranges
 _PATIENCE = 300.0  # seconds spent on the gap after the first rounding, where no limit is given
@@ -36,7 +37,7 @@ class Search:
         if math.isinf(self.backend.deadline):
             self.backend.deadline = time.monotonic() + _PATIENCE
         root = self._tighten(root)
-        if steps <= _TINY and incumbent.is_open(gap=_EXACT):
+        if self._is_tiny() and incumbent.is_open(gap=_EXACT):
             self._branch_and_cut(root.program, _EXACT, _TINY_NODES)
         nodes = _SMALL_NODES if steps <= _SMALL else math.inf
         if incumbent.is_open() and not self.problem.model.refiners:
@@ -48,6 +49,13 @@ class Search:
         if incumbent.best is None:
             raise self._no_design()
         return incumbent.best
+
+    def _is_tiny(self) -> bool:
+        problem = self.problem
+        decisions = sum(int(multiple.where.sum()) for multiple in problem.multiples)
+        decisions += sum(math.prod(rule.labels.shape[:-1]) for rule in problem.model.exclusives)
+        few_steps = math.prod(problem.model.tables.shape) <= _TINY_FIXED
+        return few_steps and decisions <= (_TINY_SIZED if problem.capacities else _TINY_FIXED)
 
     def _relax(self) -> Solved:
         self.incumbent.report("Solving the relaxation")

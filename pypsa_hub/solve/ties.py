@@ -52,8 +52,11 @@ def _optimal_face(design: Design, program: LinearProgram) -> LinearProgram:
     held = (program.row_lower == program.row_upper) | ((np.abs(duals) > threshold) & (slack < 1e-2))
     room = np.minimum(x - program.lower, program.upper - x)
     fixed = (np.abs(program.cost - duals @ program.matrix) > threshold) & (room < 1e-2)
-    # A capacity that costs something keeps its size, which also takes the program apart.
-    fixed |= ((program.step < 0) & (program.cost != 0)) | (program.lower >= program.upper)
+    fixed |= program.lower >= program.upper
+    if not design.solution.solver.endswith("simplex"):
+        # An interior solution shares out tied capacities evenly already, where a vertex does
+        # not. Holding those that cost something takes a large program apart.
+        fixed |= (program.step < 0) & (program.cost != 0)
     return replace(
         program,
         row_lower=np.where(held, activity, np.minimum(program.row_lower, activity)),
