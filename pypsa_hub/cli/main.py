@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import importlib
-import importlib.util
+import gc
 import sys
 from typing import Annotated
 
 import typer
 
 from pypsa_hub._version import __version__
-from pypsa_hub.cli import fetch, run
+from pypsa_hub.cli import fetch, init, report, run, site, study
 from pypsa_hub.cli.options import console
 from pypsa_hub.errors import HubError, InputError
 
@@ -22,11 +21,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, run.check, run.schema):
+for command in (init.init, run.check, run.run, study.study, site.site, report.report, run.schema):
     app.command()(command)
-for name in ("study", "site", "report", "init"):
-    if importlib.util.find_spec(f"pypsa_hub.cli.{name}"):
-        app.command()(getattr(importlib.import_module(f"pypsa_hub.cli.{name}"), name))
 app.add_typer(fetch.app, name="fetch")
 
 
@@ -49,6 +45,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(100_000)  # else it scans PyPSA's imports over and over, for a second
     try:
         app(arguments, prog_name="pypsa-hub")
     except HubError as error:

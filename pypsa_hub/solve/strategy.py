@@ -20,6 +20,7 @@ from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.incumbent import Incumbent
 from pypsa_hub.solve.other_solvers import solver_options
 from pypsa_hub.solve.problem import Problem
+from pypsa_hub.solve.reuse import create_model
 from pypsa_hub.solve.search import Search
 from pypsa_hub.solve.stake import stake_of
 from pypsa_hub.solve.ties import settle_ties
@@ -30,11 +31,7 @@ DEFAULT_GAP = 0.002
 def build_model(n: Any, extra_functionality: Callable[..., Any] | None = None) -> HubModel:
     """PyPSA's model of the network with every family added, and nothing yet made integer."""
     with quiet():
-        n.optimize.create_model(
-            multi_investment_periods=n.has_periods,
-            include_objective_constant=False,
-            consistency_check=False,
-        )
+        create_model(n)
         model = constraints.relaxed_model(n)
         if extra_functionality is not None:
             model.publish()

@@ -21,6 +21,7 @@ from pypsa_hub.errors import (
     Problem,
     StoppedError,
 )
+from pypsa_hub.solve.reuse import reusing_models
 from pypsa_hub.studies.pools import Pool, WorkerError
 
 if TYPE_CHECKING:
@@ -46,7 +47,8 @@ class Outcome:
 
 
 def summary_of(hub: Hub, **options: Any) -> Summary:
-    return hub.solve(**options).summary
+    with reusing_models():
+        return hub.solve(**options).summary
 
 
 def attempt(
