@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 from pypsa_hub._version import __version__
 from pypsa_hub.cli import fetch, init, report, run, site, study
 from pypsa_hub.cli.options import console
+from pypsa_hub.cli.startup import start_quickly
 from pypsa_hub.errors import HubError, InputError
 
 app = typer.Typer(
@@ -45,7 +45,8 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    gc.set_threshold(100_000)  # else it scans PyPSA's imports over and over, for a second
+    if arguments is None:  # from the command line, not from a program
+        start_quickly()
     try:
         app(arguments, prog_name="pypsa-hub")
     except HubError as error:

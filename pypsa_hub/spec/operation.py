@@ -33,7 +33,7 @@ def _parse_method(value: Any, _: Context | None = None) -> str:
         cause = f"{str(value)[:40]!r} is not a forecast method"
         raise Invalid(cause, suggest(value, METHODS) if isinstance(value, str) else remedy)
     if value == "vmd-cnn" and importlib.util.find_spec("torch") is None:
-        remedy = "Run pip install 'pypsa-hub[forecast]', or choose 'statistical'."
+        remedy = "Run pip install torch, or choose 'statistical'."
         raise Invalid("the 'vmd-cnn' forecast needs torch, which is not installed", remedy)
     return value
 
