@@ -30,7 +30,7 @@ def linear_study(folder: Path, hours: int, cases: int) -> dict:
     wind, price, _ = common.benchmark_series()
     profile = common.write_series(folder / "wind.csv", wind[:hours])
     return {
-        "hub": str(common.ROOT / "networks/gumaste.yaml"),
+        "hub": str(common.ROOT / "networks/nswph.yaml"),
         "set": {
             "time": {"start": "2023-01-01", "hours": hours},
             "assets.wind_e.profile": {"file": str(folder / profile["file"])},

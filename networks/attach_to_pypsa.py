@@ -25,7 +25,7 @@ study.add(
     marginal_cost=[70, 120, 110],
 )
 
-hub = ph.load(Path(__file__).with_name("gumaste.yaml"))
+hub = ph.load(Path(__file__).with_name("nswph.yaml"))
 hub.attach(study, buses={"shore": {"electricity": "NL0 0"}, "platform": {"hydrogen": "NL0 0 H2"}})
 
 # Or, with PyPSA's own solver call: study.optimize(extra_functionality=ph.add_constraints)

@@ -1,6 +1,6 @@
 # The hydrogen prices, the probabilities and the minimum load are assumptions.
 name: One design for three years of weather and three hydrogen prices
-hub: ../networks/gumaste.yaml
+hub: ../networks/nswph.yaml
 set:
   assets.electrolyser.capacity: {max: 4 GW}
   assets.electrolyser.min_load: 10 %

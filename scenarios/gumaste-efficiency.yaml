@@ -1,6 +1,6 @@
 # Gumaste 2025, table 5.8.
 name: The efficiency of the electrolysers
-hub: ../networks/gumaste.yaml
+hub: ../networks/nswph.yaml
 sweep:
   assets.electrolyser.efficiency: [61 %, 66 %, 70 %, 72 %, 74.5 %, 79 %]
 columns:

@@ -1,6 +1,6 @@
 # Gumaste 2025, tables 5.5 and 5.6. Each electrolyser brings its own cable to the converter.
 name: Number and size of the electrolysers
-hub: ../networks/gumaste.yaml
+hub: ../networks/nswph.yaml
 sweep:
   size:
     180 MW: {assets.electrolyser.capacity: 180 MW, assets.interconnector.capacity: 180 MW}

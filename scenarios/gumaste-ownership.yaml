@@ -1,6 +1,6 @@
 # Gumaste 2025, tables 5.1, 5.2 and 5.9. The hub is the same in every case: only the split changes.
 name: Who owns what, and at which price they trade
-hub: ../networks/gumaste.yaml
+hub: ../networks/nswph.yaml
 sweep:
   ownership:
     separate:

@@ -1,5 +1,5 @@
 name: A design from one year, run in four
-hub: ../networks/gumaste.yaml
+hub: ../networks/nswph.yaml
 design: {}
 together:
   assets.wind_e.profile.year: &years [2019, 2021, 2022, 2023]
