@@ -7,7 +7,7 @@ import json
 import os
 import re
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -86,30 +86,6 @@ def cache_folder() -> Path:
 def cache_path(name: str, folder: Path | None = None) -> Path:
     """Where a download of this name is kept. No name leads out of the folder."""
     return (folder or cache_folder()) / re.sub(r"^\.|[^\w.+-]", "_", name, flags=re.ASCII)
-
-
-def download(
-    service: Service,
-    path: str,
-    name: str,
-    *,
-    params: Mapping[str, Any] | None = None,
-    folder: Path | None = None,
-    refresh: bool = False,
-    max_bytes: int = limits.SERIES_BYTES,
-    check: Callable[[bytes], object] | None = None,
-) -> Path:
-    """The cached file `name`, fetched from `path` of the service unless it is there.
-
-    `check` sees the reply before it is stored, and raises to keep it out of the cache.
-    """
-    target = cache_path(name, folder)
-    if target.is_file() and not refresh:
-        return target
-    content = get(service, path, params, max_bytes=max_bytes)
-    if check:
-        check(content)
-    return store(target, content, Credit(service.credit, service.licence, service.url(path)))
 
 
 def get(

@@ -119,13 +119,6 @@ def cubic_curve(cut_in: float = 3, rated_speed: float = 11, cut_out: float = 25)
     return PowerCurve((cut_in, rated_speed), ((cut_in / rated_speed) ** 3, 1.0), cut_out, order=3)
 
 
-def capacity_factor(speed: ArrayLike, curve: PowerCurve, losses: float = 0.0) -> np.ndarray:
-    """Output per unit of capacity at hub-height speeds, less the share `losses`."""
-    if not 0 <= losses <= 1:
-        raise ValueError("losses must lie between 0 and 100 %")
-    return curve(speed) * (1 - losses)
-
-
 def turbine_names() -> list[str]:
     """Every name that `named_curve` takes."""
     return [*SHORT_NAMES, *_spec_files()]

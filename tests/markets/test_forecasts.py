@@ -104,5 +104,5 @@ def test_decomposition_separates_two_tones():
 
 def test_the_network_without_torch_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
-    with pytest.raises(InputError, match=r"pypsa-hub\[forecast\]"):
+    with pytest.raises(InputError, match="pip install torch"):
         tiny(24, {"wind": wind(1), "power": power(1)}, operation={"forecast": "vmd-cnn"})

@@ -28,7 +28,6 @@ def test_cubic_curve_is_cubic_between_cut_in_and_rated_and_stops_in_a_storm():
 def test_a_table_is_linear_between_points_capped_at_its_rating_and_held_to_cut_out():
     curve = wind.table_curve([4, 8, 12], [1, 5, 11], rating=10, cut_out=20)
     assert curve([3.9, 6, 12, 20, 21]) == pytest.approx([0, 0.3, 1, 1, 0])
-    assert wind.capacity_factor([6], curve, losses=0.1) == pytest.approx([0.27])
 
 
 @pytest.mark.parametrize(
