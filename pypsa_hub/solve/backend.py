@@ -50,13 +50,15 @@ class Backend:
         finally:
             self.deadline = deadline
 
-    def lp(self, program: LinearProgram, rough: bool = False) -> LpSolution:
-        """With `rough`, only the bound has to be right, and no slower solver is tried."""
+    def lp(self, program: LinearProgram, rough: bool = False, proof: bool = True) -> LpSolution:
+        """With `rough` only the bound has to be right, and without `proof` only the point."""
         if self.seconds_left <= 0:
             return self._stopped(program)
         if self.solver in _OWN:
             method = cast(Method, self.solver)
-            solution = solve_lp(program, time_limit=self.seconds_left, method=method, rough=rough)
+            solution = solve_lp(
+                program, time_limit=self.seconds_left, method=method, rough=rough, proof=proof
+            )
         else:
             solution = solve_by_linopy(program, None, self.solver, self.seconds_left, 0.0)
         self.used.append(solution.solver)

@@ -169,7 +169,7 @@ class Rounder:
         )
         local = _steps_alone(program, x[: len(program.cost)], rounded.ravel())
         for _ in range(_LOCAL_REPAIRS):
-            solution = self.backend.lp(trial.elastic(local, 1.0))
+            solution = self.backend.lp(trial.elastic(local, 1.0), proof=False)
             if solution.status != "optimal" or not trial.give_way(solution.x):
                 break
         pins.counts |= trial.counts
@@ -177,12 +177,12 @@ class Rounder:
     def _solve(self, program: LinearProgram, pins: Pins) -> Solved | None:
         for _ in range(_REPAIRS):
             fixed = pins.fixed(program)
-            solution = self.backend.lp(fixed)
+            solution = self.backend.lp(fixed, proof=False)
             if solution.status == "optimal":
                 return Solved(self.problem, fixed, solution)
             if solution.status != "infeasible" or not (pins.counts or pins.choices):
                 break
-            elastic = self.backend.lp(pins.elastic(program, self._penalty()))
+            elastic = self.backend.lp(pins.elastic(program, self._penalty()), proof=False)
             if elastic.status != "optimal" or not pins.give_way(elastic.x):
                 break
         return None

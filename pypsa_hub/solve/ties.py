@@ -30,15 +30,30 @@ def settle_ties(design: Design, backend: Backend) -> np.ndarray:
     pins.extend(design.x, everything=True)
     for multiple in design.pins.counts:  # the design's own program holds these already
         del pins.counts[multiple]
-    solution = backend.lp(
-        _with_tie_costs(problem, _optimal_face(design, pins.fixed(design.program)))
-    )
-    if solution.status == "optimal":
-        x, cost = solution.x[:size], problem.program.cost
-        no_worse = cost @ x <= design.objective + _WORSE * (np.abs(cost) @ np.abs(x) + 1)
-        if no_worse and problem.is_discrete_at(x):
-            return x
+    face = _optimal_face(design, pins.fixed(design.program))
+    # Solver noise can make the whole face look empty. Free capacity is then still trimmed.
+    for whole in (True, False):
+        program = face if whole else _capacities_alone(face, design.x)
+        solution = backend.lp(_with_tie_costs(problem, program), proof=False)
+        if solution.status == "optimal":
+            x, cost = solution.x[:size], problem.program.cost
+            no_worse = cost @ x <= design.objective + _WORSE * (np.abs(cost) @ np.abs(x) + 1)
+            if no_worse and problem.is_discrete_at(x):
+                return x
     return design.x[:size]
+
+
+def _capacities_alone(face: LinearProgram, x: np.ndarray) -> LinearProgram:
+    free = (face.step < 0) & (face.lower < face.upper)
+    rows = np.flatnonzero(abs(face.matrix) @ free.astype(float))
+    return replace(
+        face,
+        matrix=face.matrix[rows],
+        row_lower=face.row_lower[rows],
+        row_upper=face.row_upper[rows],
+        lower=np.where(free, face.lower, x),
+        upper=np.where(free, face.upper, x),
+    )
 
 
 def _optimal_face(design: Design, program: LinearProgram) -> LinearProgram:

@@ -1,11 +1,13 @@
 """Cables, ties, solvers, limits and the audit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hubs import cable, electrolyser, hydrogen, power, solved_by_pypsa, tiny, wind
 
 import pypsa_hub as ph
-from pypsa_hub.solve import backend
+from pypsa_hub.solve import backend, ties
 from pypsa_hub.solve.lp import engine
 
 
@@ -29,6 +31,21 @@ def test_a_cable_loses_both_ways_and_burns_nothing_at_a_negative_price():
 def test_free_capacity_is_no_larger_than_it_is_used():
     assets = {"wind": wind([0.3, 0.6]), "line": cable(None), "grid": power(10, at="shore")}
     assert tiny(2, assets).solve().capacities["line"] == pytest.approx(60)
+
+
+def test_free_capacity_is_trimmed_even_if_the_other_ties_cannot_be_settled(monkeypatch):
+    costed, calls = ties._with_tie_costs, []
+
+    def empty_at_first(problem, program):
+        calls.append(None)
+        program = costed(problem, program)
+        return replace(program, row_lower=program.row_lower + 1e3) if len(calls) == 1 else program
+
+    monkeypatch.setattr(engine, "SIMPLEX_COLUMNS", 0)
+    monkeypatch.setattr(ties, "_with_tie_costs", empty_at_first)
+    assets = {"wind": wind([0.3, 0.6]), "line": cable({"max": 900}), "grid": power(10, at="shore")}
+    assert tiny(2, assets).solve().capacities["line"] == pytest.approx(60)
+    assert len(calls) == 2
 
 
 def test_ties_are_settled_after_an_interior_solve(monkeypatch):
@@ -124,3 +141,24 @@ def spoilable():
     result = tiny(2, assets).solve()
     assert result.summary["audit"]["passed"]
     return result.network
+
+
+def test_rounding_does_not_change_solver_for_a_bound_that_it_does_not_use(monkeypatch):
+    """Noise on an unlimited column can void the bound of a good answer. Here all but the first."""
+    bound, calls = engine.lagrangian_bound, []
+
+    def voided(*given):
+        calls.append(None)
+        return bound(*given) if len(calls) == 1 else -np.inf
+
+    monkeypatch.setattr(engine, "SIMPLEX_COLUMNS", 0)
+    monkeypatch.setattr(engine, "lagrangian_bound", voided)
+    assets = {
+        "wind": wind([1, 0.1] * 300),
+        "el": electrolyser(min_load=0.2),
+        "store": {"type": "cavern", "capacity": 100},
+        "h2": hydrogen([10, 20] * 300),
+    }
+    result = tiny(600, assets).solve(gap=0.5)
+    assert result.npv == pytest.approx(100 * 20 * 4380)
+    assert set(result.summary["solver"].split(", ")) <= {"banded", "presolve"}

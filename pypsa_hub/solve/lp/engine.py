@@ -43,6 +43,7 @@ class _Request:
     tolerance: float
     deadline: float
     rough: bool
+    proof: bool
     diagnose: bool = True
 
 
@@ -53,6 +54,7 @@ def solve_lp(
     tolerance: float = 1e-9,
     method: Method = "auto",
     rough: bool = False,
+    proof: bool = True,
 ) -> LpSolution:
     """Solve a linear program, and check the answer against it.
 
@@ -62,9 +64,11 @@ def solve_lp(
 
     `rough` is for when only the bound has to be right. Rows then hold to about 1e-2, the bound
     is within 1e-4, and a solver that fails ends the solve as "stopped" with its bound.
+    Without `proof`, only the point has to be right, and the bound may be minus infinity.
     """
     tolerance = max(tolerance, ROUGH_TOLERANCE) if rough else tolerance
-    return _solve(program, _Request(method, tolerance, time.monotonic() + time_limit, rough))
+    deadline = time.monotonic() + time_limit
+    return _solve(program, _Request(method, tolerance, deadline, rough, proof))
 
 
 def _solve(program: LinearProgram, request: _Request) -> LpSolution:
@@ -153,7 +157,10 @@ def _stands(program: LinearProgram, found: LpSolution, request: _Request) -> boo
     proven = found.objective - found.bound <= max(PROVEN_GAP, 100 * request.tolerance) * turnover
     on_vertex = found.solver.startswith("highs")
     allowance = ROUGH_ROW_ALLOWANCE if request.rough else ROW_ALLOWANCE
-    return bool(proven or on_vertex) and not broken_rows(program, found.x, allowance).any()
+    excused = not request.proof and found.bound == -math.inf
+    return (
+        bool(proven or on_vertex or excused) and not broken_rows(program, found.x, allowance).any()
+    )
 
 
 def _diagnosis(
