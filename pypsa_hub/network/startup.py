@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import atexit
+import ctypes
 import gc
 import importlib
+import platform
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +27,8 @@ _UNUSED = (
     *(f"matplotlib.{part}" for part in ("axes", "collections", "colors", "figure")),
     *(f"matplotlib.{part}" for part in ("legend_handler", "patches", "pyplot")),
 )
+# For glibc's `mallopt`: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in MB.
+_HEAP = {-1: 256, -2: 16, -3: 32}
 
 
 class _Deferred(ModuleType):
@@ -77,11 +81,19 @@ class _PypsaWithoutPlots(SourceFileLoader):
             super().exec_module(module)
 
 
+def _keep_freed_memory() -> None:
+    """Otherwise each temporary array goes back to the system, and is paged in anew."""
+    if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
+        for option, megabytes in _HEAP.items():
+            ctypes.CDLL(None).mallopt(option, megabytes << 20)
+
+
 def start_quickly(*, key_docs: bool = False, dask: bool = True) -> None:
     """Only a schema needs `key_docs`. Pint and xarray may import `dask` if it is installed."""
     # The collector would scan PyPSA's imports over and over, and once more at the exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    _keep_freed_memory()
     sys.meta_path.insert(0, _PypsaWithoutPlots)
     defaults.READ_KEY_DOCS = key_docs
     # A later xarray takes any entry in `sys.modules` for dask itself, and fails on this one.

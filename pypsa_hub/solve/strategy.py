@@ -18,6 +18,7 @@ from pypsa_hub.network.pypsa_state import count_sized, expect_solution, objectiv
 from pypsa_hub.network.records import SolveRecord, hub_records, store_solve
 from pypsa_hub.solve import clock, handover
 from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.cores import blas_threads_for
 from pypsa_hub.solve.gap_base import gap_base_of
 from pypsa_hub.solve.mip.derived_limits import prepare_relaxation
 from pypsa_hub.solve.mip.incumbent import Incumbent
@@ -126,16 +127,16 @@ def _search(
 
     incumbent = Incumbent(gap, gap_base_of(relaxation), progress)
     is_direct = relaxation.integer.any() and isinstance(backend, handover.SimplexBackend)
-    candidate = (handover.DirectSearch if is_direct else Search)(
-        relaxation, backend, incumbent
-    ).run()
+    search = handover.DirectSearch if is_direct else Search
+    with blas_threads_for(relaxation.program):
+        candidate = search(relaxation, backend, incumbent).run()
     approximate = bool(model.refiners) and incumbent.is_open() and backend.seconds_left > 0
     x = candidate.x[: len(relaxation.program.cost)]
     if not (is_plain and isinstance(backend, handover.SimplexBackend)):  # a vertex, as PyPSA's
         progress("Settling ties")
         if units := model.tables.names("StorageUnit"):
             model.tie_costs.append(model.variable("StorageUnit-p_store", units))
-        with backend.overtime():
+        with backend.overtime(), blas_threads_for(relaxation.program):
             x = settle_ties(candidate, backend)
     if any(hub.attached for hub in hubs):
         priced_models[model.linopy] = _priced(candidate)

@@ -5,6 +5,7 @@ import pytest
 from hubs import cable, electrolyser, hydrogen, power, solved_by_pypsa, tiny, wind
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from pypsa_hub.solve import cores
 from pypsa_hub.solve.mip import ladder, search, splits, steps, stretches, tree
 
 HOURS, LARGEST = 8, 150.0
@@ -189,7 +190,7 @@ def test_the_tree_goes_on_to_single_steps_where_split_ones_fall_short(
 @pytest.mark.slow
 def test_ratios_and_hours_held_off_enclose_an_optimum_off_the_grid(as_on_a_year, monkeypatch):
     """Two nodes at once, and only the steps that lack power split, as on long horizons."""
-    monkeypatch.setattr(tree, "_PAIRED_ENTRIES", range(10**9))
+    monkeypatch.setattr(cores, "_PAIRED_ENTRIES", range(10**9))
     monkeypatch.setattr(splits, "_FEW", 0)
     limits = watch(monkeypatch, steps.StepRows, "most_units")
     batches = watch(monkeypatch, tree.Tree, "_work_on")

@@ -42,6 +42,7 @@ class _Blocks:
         self.inverse = compact(
             sparse.coo_array((np.ones(row.size), (row, column)), shape=(group.size,) * 2)
         )
+        self.inverse_transposed = self.inverse.T  # the same values, not a copy
 
     def sibling(self, column: np.ndarray, place: np.ndarray) -> np.ndarray:
         """The column at another place of the same block."""
@@ -196,5 +197,5 @@ class NewtonSystem:
             forward -= edge @ outer[short:]
         outer[:short] = self._factor.backward(forward)
         inner -= self._reach @ outer
-        local = self._blocks.inverse.T @ inner
+        local = self._blocks.inverse_transposed @ inner
         return np.concatenate([local, outer[self._rows :]]), outer[: self._rows]

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pypsa_hub.solve import clock
+from pypsa_hub.solve.cores import suits_pairs
 from pypsa_hub.solve.mip.branching import (
     Range,
     Rule,
@@ -34,8 +35,6 @@ _ROUGH = 1e-4  # a smaller blend in a roughly solved program is noise
 _LADDERS = 2  # each widens the border of a node's program
 _ACCURACY = 0.05  # of the gap
 _STALLED, _STALLS = 0.05, 4  # of what a node's bound lacks; nodes in a row
-# Two nodes are solved at once, unless threads would not pay or memory could run short.
-_PAIRED_ENTRIES = range(50_000, 2_000_000)
 
 _Relaxed = tuple[Hull | None, LpSolution]
 
@@ -73,7 +72,7 @@ class Tree:
         incumbent, queue, self.by_step = self.incumbent, self._queue, by_step
         while by_step and self._ends:
             heapq.heappush(queue, self._ends.pop())
-        paired = self.backend.solver == "auto" and self.root.program.matrix.nnz in _PAIRED_ENTRIES
+        paired = self.backend.solver == "auto" and suits_pairs(self.root.program)
         while self.backend.seconds_left > 0 and incumbent.is_open():
             points = self._worth_rounding()
             taken: list[tuple[float, int, _Node]] = []
