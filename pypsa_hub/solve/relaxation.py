@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from pypsa_hub.constraints.expressions.discrete import IntegerMultiple, Restriction, Sos
 from pypsa_hub.constraints.expressions.linear import ABSENT, Linear
@@ -99,6 +100,17 @@ class Relaxation:
             True,
         )
         return [*self.model.multiples, others]
+
+    def parts(self) -> np.ndarray:
+        """A number for each column. Those that a row or a discrete rule joins have the same."""
+        part = self.program.groups()[0]
+        for rule in self.model.sos_sets:
+            labels = rule.labels
+            first = np.broadcast_to(labels.max(-1, keepdims=True), labels.shape)
+            ends = part[labels[labels != ABSENT]], part[first[labels != ABSENT]]
+            joined = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(part.max() + 1,) * 2)
+            part = connected_components(joined, directed=False)[1][part]
+        return part
 
     def is_discrete_at(self, x: np.ndarray) -> bool:
         rules: list[IntegerMultiple | Sos] = [*self.multiples, *self.model.sos_sets]

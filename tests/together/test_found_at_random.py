@@ -125,3 +125,23 @@ def test_a_volume_only_limits_a_capacity_that_is_stated_without_a_max():
     hubs = {label: hub | {"tank": tank | {"capacity": size}} for label, size in sizes.items()}
     result = side_by_side(2, hubs).solve()
     assert [total(result, label) for label in hubs] == pytest.approx([-40_000] * 2)
+
+
+def test_a_neighbours_fixed_cost_does_not_widen_a_derived_limit():
+    """At one price a tank earns nothing. The largest costs far less than the cable's fixed cost."""
+    scale = {"reference": 40, "exponent": 0.5}
+    hubs = {
+        "tank": {
+            "gas": hydrogen(100, buy=True),
+            "tank": {"type": "tank", "capacity": {}, "capex": 1, "scale": scale},
+        },
+        "cable": {
+            "farm": wind([1, 0], {"max": 1000}, capex=3e5),
+            "user": demand(10, at="shore"),
+            "power": power(500, at="shore", buy=True, sell=False),
+            "export": cable({"max": 1000}, fixed_capex=1e7, one_way=True),
+        },
+    }
+    result = side_by_side(2, hubs).solve()
+    assert total(result, "tank") == pytest.approx(0, abs=1)
+    assert total(result, "cable") == pytest.approx(-10 * 3e5 - 1e7 - 10 * 4380 * 500)

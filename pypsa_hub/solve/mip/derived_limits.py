@@ -3,7 +3,8 @@
 Binaries and cost pieces need a largest value. None is guessed: each keeps at least one optimum.
 
 - A flow is at most what the rest of its bus can give or take.
-- A capacity that costs something is at most what a design can pay for and still match a known one.
+- A capacity that costs something is at most what its part of the hub can pay for, and still match
+  a known design.
 - A free capacity is at most what the largest flows could use.
 """
 
@@ -176,22 +177,23 @@ class _Probe:
                     self.curves[column] = _Curve(costs.pieces[name], weight)
                     if (top := costs.pieces[name][:, 1].max()) < ENDLESS:
                         self.upper[column] = min(self.upper[column], top)
+        self.part = relaxation.parts()
         self.given, self.lacks_a_design = self.upper.copy(), False
         self.sized = np.isin(np.arange(len(program.cost)), list(relaxation.capacities))
 
     def narrow(self, known: np.ndarray | None, by_cost: bool) -> None:
         self._pass_on()
         self._cap_at_what_is_useful()
-        best = math.inf
+        best = None
         if by_cost and (self.curves or self._loose(self._needed()).any()):
             best = self._best_known() if known is None else self._true_cost(known)
-            self.lacks_a_design = best == math.inf
+            self.lacks_a_design = best is None
             if self.lacks_a_design and self._is_infeasible():
                 # Any limit will do. Refusing for lack of one would hide the true cause.
                 limits = np.where(np.isinf(self.given), self.generous, self.given)
                 self.lower, self.upper = self.program.lower, limits.clip(self.program.lower)
                 return
-        if best < math.inf:
+        if best is not None:
             for _ in range(2 if self.curves else 0):  # a narrower range has a steeper chord
                 self._limit_curves(best)
             priced = self._loose(self.sized) & (self.program.cost > 0)
@@ -240,13 +242,18 @@ class _Probe:
             cost[column] += curve.least_rate(ends[column])
         return cost
 
-    def _true_cost(self, x: np.ndarray) -> float:
-        cost = self.program.cost
-        curves = sum(curve.cost(x[at]) for at, curve in self.curves.items())
-        return cost @ x[: len(cost)] + curves + most_stack_surcharge(self.model, x)
+    def _of_part(self, amounts: np.ndarray) -> np.ndarray:
+        """For each column, the sum over the part of the hub that it is in."""
+        return np.bincount(self.part, amounts)[self.part]
 
-    def _best_known(self) -> float:
-        """The objective of a design that obeys every rule; infinite if none is found."""
+    def _true_cost(self, x: np.ndarray) -> np.ndarray:
+        paid = self.program.cost * x[: len(self.part)]
+        for column, curve in self.curves.items():
+            paid[column] += curve.cost(x[column])
+        return self._of_part(paid) + most_stack_surcharge(self.model, x)
+
+    def _best_known(self) -> np.ndarray | None:
+        """The true cost of a design that obeys every rule, if one is found."""
         relaxation = copy(self.relaxation)
         relaxation.program = self._relaxed(self._with_chords(self.upper))
         solution = self.backend.lp(relaxation.program)
@@ -256,41 +263,43 @@ class _Probe:
             relaxation.program = self._relaxed(self._with_chords(solution.x))
             solution = self.backend.lp(relaxation.program)
         if solution.status != "optimal":
-            return math.inf
+            return None
         root = Solved(relaxation, relaxation.program, solution)
         rounder = Rounder(relaxation, self.backend)
         found = rounder.settle(root.program, root)
         if found is None and self.curves:  # the search cannot begin without their limits
             found = first_design(rounder, root.x, np.minimum(self.upper, self.generous))
-        return math.inf if found is None else self._true_cost(found.x)
+        return None if found is None else self._true_cost(found.x)
 
-    def _budget(self, cost: np.ndarray, best: float) -> float | None:
-        """How much more than `cost` a design can pay, and still be as good as `best`."""
+    def _budget(self, cost: np.ndarray, best: np.ndarray) -> np.ndarray | None:
+        """How much more than `cost` each column's part can pay, and still be as good as `best`."""
         solution = self.backend.lp(self._relaxed(cost))
         if solution.status != "optimal" or not math.isfinite(solution.bound):
             return None
-        return max(best - solution.bound, 0.0) + 1e-7 * (abs(best) + abs(solution.bound))
+        paid = cost * solution.x
+        least = self._of_part(paid) - max(paid.sum() - solution.bound, 0.0)
+        return np.maximum(best - least, 0.0) + 1e-7 * (np.abs(best) + np.abs(paid).sum())
 
-    def _limit_curves(self, best: float) -> None:
+    def _limit_curves(self, best: np.ndarray) -> None:
         chords = self._with_chords(self.upper) - self.program.cost
         for rebate in (*_REBATES, 0.0):
             rates = (1 - rebate) * chords
             if (budget := self._budget(self.program.cost + rates, best)) is not None:
                 for column, curve in self.curves.items():
-                    if (most := curve.most(budget, rates[column])) < ENDLESS:
+                    if (most := curve.most(budget[column], rates[column])) < ENDLESS:
                         self.upper[column] = min(self.upper[column], max(most, self.lower[column]))
                 self._pass_on()
                 return
 
-    def _limit(self, weights: np.ndarray, best: float) -> None:
+    def _limit(self, weights: np.ndarray, best: np.ndarray | None) -> None:
         """Take a share of `weights` off the costs: the rebate is at most what that gains."""
         if not (chosen := weights > 0).any():
             return
         cost = self._with_chords(self.upper)
-        tries = [(cost, best, rebate) for rebate in _REBATES if best < math.inf]
-        for kept, objective, rebate in [*tries, (0 * cost, 0.0, 1.0)]:
+        tries = [(cost, best, rebate) for rebate in _REBATES if best is not None]
+        for kept, objective, rebate in [*tries, (0 * cost, 0 * cost, 1.0)]:
             if (budget := self._budget(kept - rebate * weights, objective)) is not None:
-                most = np.maximum(budget / (rebate * weights[chosen]), self.lower[chosen])
+                most = np.maximum(budget[chosen] / (rebate * weights[chosen]), self.lower[chosen])
                 self.upper[chosen] = np.minimum(self.upper[chosen], most)
                 self._pass_on()
                 return
