@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ class Replay:
         """The point on these very paths, if the rest of the hub can go along."""
         point = self._step(paths, _FINAL_RADIUS, resolve)
         if point is not None and self._miss(point) > _EXACT:
-            return self._converge(self._replay(point), _FINAL_RADIUS, resolve)
+            return self._converge(self._next(point, paths), _FINAL_RADIUS, resolve)
         return point
 
     def _step(
@@ -73,9 +73,19 @@ class Replay:
             elif radius <= _FINAL_RADIUS and self._miss(point) <= _EXACT:
                 return point
             else:
-                paths, loose = self._replay(point), False
+                paths, loose = self._next(point, paths), False
                 radius = self._radius(point, paths, radius)
         return None
+
+    def _next(self, point: Solution, last: Paths) -> Paths:
+        """The replay. Idle steps that charged and discharged at once now take turns, for good."""
+        paths = self._replay(point)
+        for device, own in self.energies.items():
+            both = np.minimum(own.charge.value(point.x), own.drained.value(point.x))
+            both = both > _EXACT * self._nominal(device, point)
+            way = np.where(both, (-1) ** both.cumsum(axis=1), last[device].way)
+            paths[device] = replace(paths[device], way=way)
+        return paths
 
     def _radius(self, point: Solution, paths: Paths, last: float) -> float:
         """Wide enough to mend what the replay changed, and narrower than the last."""

@@ -25,6 +25,8 @@ class Path:
     level: np.ndarray
     intake: np.ndarray
     unserved: float
+    way: np.ndarray | int = 0
+    """Where an idle step may only charge (1) or only discharge (-1)."""
 
 
 def replayed(device: Device, intake: np.ndarray, guess: np.ndarray) -> Path:
@@ -58,7 +60,8 @@ def tangent_rows(
     charge, active = path.intake.clip(0), device.active
     end = path.level + device.split(path.level, charge)[0]
     fills = end >= device.cell.overcharge - IDLE
-    charges, discharges = active & (path.intake > IDLE), active & (path.intake < -IDLE)
+    way = np.where(np.abs(path.intake) > IDLE, path.intake, path.way)
+    charges, discharges = active & (way > 0), active & (way < 0)
     overflow = _overflow(energies, path.level, end)
     room = (
         energies.nominal * device.cell.overcharge

@@ -255,6 +255,8 @@ class _Probe:
     def _best_known(self) -> np.ndarray | None:
         """The true cost of a design that obeys every rule, if one is found."""
         relaxation = copy(self.relaxation)
+        relaxation.model = copy(self.model)  # a refiner remembers its best, which has other costs
+        relaxation.model.refiners = list(map(copy, self.model.refiners))
         relaxation.program = self._relaxed(self._with_chords(self.upper))
         solution = self.backend.lp(relaxation.program)
         if solution.status == "unbounded":
