@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from pypsa_hub.constraints.battolyser.parts import Device, Energies
-from pypsa_hub.constraints.battolyser.tangent import Path, replayed, tangent_rows
+from pypsa_hub.constraints.battolyser.tangent import IDLE, Path, replayed, tangent_rows
 from pypsa_hub.constraints.battolyser.trade import Trade, best_trade, can_trade, prices_at
 from pypsa_hub.constraints.expressions.discrete import Resolve, Restriction, Solution
 from pypsa_hub.constraints.expressions.linear import Linear
@@ -62,10 +62,12 @@ class Replay:
         return resolve([row for some in rows for row in some])
 
     def _converge(self, paths: Paths, radius: float, resolve: Resolve) -> Solution | None:
-        loose = False
+        loose, last = False, None
         for _ in range(_ROUNDS):
             point = self._step(paths, radius, resolve, loose)
-            if point is None:
+            if point is None and last is not None and (dry := self._dry(last, paths)):
+                paths, radius = paths | dry, 3.0
+            elif point is None:
                 if loose:
                     return None
                 loose, radius = radius >= 1, (30 * radius if radius < 0.03 else 3.0)
@@ -75,6 +77,7 @@ class Replay:
             else:
                 paths, loose = self._next(point, paths), False
                 radius = self._radius(point, paths, radius)
+            last = point
         return None
 
     def _next(self, point: Solution, last: Paths) -> Paths:
@@ -86,6 +89,19 @@ class Replay:
             way = np.where(both, (-1) ** both.cumsum(axis=1), last[device].way)
             paths[device] = replace(paths[device], way=way)
         return paths
+
+    def _dry(self, point: Solution, paths: Paths) -> Paths:
+        """Paths that never charge where `point` does so without hydrogen, for want of an outlet.
+
+        The law makes some from any charge, and its tangents would only creep towards none.
+        """
+        changed = {}
+        for device, path in paths.items():
+            made = self.energies[device].hydrogen.value(point.x) / self._nominal(device, point)
+            if (dry := (path.intake > IDLE) & (made < IDLE)).any():
+                without = replayed(device, path.intake * ~dry, path.level)
+                changed[device] = replace(without, way=np.where(dry, -1, path.way))
+        return changed
 
     def _radius(self, point: Solution, paths: Paths, last: float) -> float:
         """Wide enough to mend what the replay changed, and narrower than the last."""
