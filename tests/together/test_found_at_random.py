@@ -1,5 +1,6 @@
 """The smallest forms of what went wrong in random hubs."""
 
+import math
 import warnings
 
 import pytest
@@ -145,3 +146,34 @@ def test_a_neighbours_fixed_cost_does_not_widen_a_derived_limit():
     result = side_by_side(2, hubs).solve()
     assert total(result, "tank") == pytest.approx(0, abs=1)
     assert total(result, "cable") == pytest.approx(-10 * 3e5 - 1e7 - 10 * 4380 * 500)
+
+
+def battolyser(**keys):
+    return {"type": "battolyser", "capacity": 10, "efficiency": 0.7, **keys}
+
+
+def test_a_battolyser_idles_only_in_the_period_without_an_outlet():
+    """Full, it makes 7 MW of hydrogen from 10 MW. Without the pipe it cannot charge at all."""
+    pipe = {"type": "pipeline", "from": "hub", "to": "shore", "capacity": 100}
+    assets = {
+        "cell": battolyser(),
+        "power": power([10, 30], buy=True),
+        "pipe": pipe | {"lifetime": 1, "replace": False},
+        "gas": hydrogen(100, at="shore"),
+    }
+    finance = {"lifetime": 2, "discount_rate": 0}
+    result = tiny(2, assets, periods=[2030, 2031], finance=finance).solve()
+    assert result.npv == pytest.approx(8760 * (7 * 100 - 10 * 20), rel=1e-6)
+
+
+def test_a_battolyser_that_must_end_below_full_takes_turns():
+    """Its plan charges and discharges at once. It can at least lose and regain a tenth twice."""
+    assets = {
+        "cell": battolyser(initial_level="90 %", round_trip=0.85),
+        "export": cable({}, capex=1, fixed_capex=1),
+        "power": power(10, at="shore", buy=50),
+        "gas": hydrogen(100, sell=4),
+    }
+    charge = 10 * (0.1 / 2 + (math.sinh(2 * 1.305) - math.sinh(2 * 1.205)) / 4)
+    cycle = 100 * 0.7 * (charge - 1) + 10 * (0.85 - charge)
+    assert tiny(4, assets).solve().npv > 2 * 2190 * cycle
