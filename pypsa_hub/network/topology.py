@@ -22,10 +22,16 @@ def _link_buses(builder: HubBuilder) -> Iterator[list[str]]:
             yield buses_of(attrs)
 
 
-def _graph(buses: Iterable[str], joined: Iterable[list[str]]) -> nx.Graph:
+def _graph(buses: Iterable[str], joined: Iterable[Iterable[str]]) -> nx.Graph:
     graph = nx.empty_graph(buses)
     graph.add_edges_from(pair for group in joined for pair in combinations(group, 2))
     return graph
+
+
+def joined_to(starts: Iterable[str], routes: Iterable[Iterable[str]]) -> set[str]:
+    """The places or buses that can be reached from these, given those of each asset."""
+    starts = list(starts)
+    return set().union(*nx.bfs_layers(_graph(starts, routes), starts))
 
 
 def choose_onshore_prices(builder: HubBuilder) -> None:

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pypsa_hub.assets.keys.ageing import Ageing, joined_to
+from pypsa_hub.assets.keys.ageing import Ageing
 from pypsa_hub.finance import ageing
 from pypsa_hub.finance.capital import Capital
 from pypsa_hub.finance.timeline import Timeline
 from pypsa_hub.network.records import HubRecord
 from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.network.topology import joined_to
 
 if TYPE_CHECKING:
     from pypsa_hub.results.result import Result
@@ -46,7 +47,7 @@ def weighed_by_sales(record: HubRecord, result: Result) -> Timeline | None:
         if (noted := plant.noted(Ageing)) and noted.sales_differ:
             cash = result.cashflow[result.cashflow["item"].str.endswith("_sales")]
             sold = cash.groupby("asset")["present_value"].sum()
-            near = joined_to(plant.places[0], (asset.places for asset in assets.values()))
+            near = joined_to(plant.places[:1], (asset.places for asset in assets.values()))
             sales = [
                 (max((charge.escalation for charge in asset.charges), key=abs), sold[name])
                 for name, asset in assets.items()

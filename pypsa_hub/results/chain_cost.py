@@ -11,6 +11,7 @@ from pypsa_hub.assets import asset_types
 from pypsa_hub.assets.platform import Carried
 from pypsa_hub.finance.business_case import in_lcoh
 from pypsa_hub.network.solved import SolvedAsset
+from pypsa_hub.network.topology import joined_to
 from pypsa_hub.results.books import Books
 from pypsa_hub.results.products import Product
 
@@ -73,15 +74,13 @@ def _is_in_chain(books: Books, asset: SolvedAsset) -> bool:
 
 def _on_islands(books: Books, buses: set[str]) -> set[str]:
     """The assets that are joined to these buses of electricity."""
-    record, found = books.record, set[str]()
+    record = books.record
     touched = {
         name: {bus for bus, _ in books.injections(asset) if record.buses[bus].carrier == _POWER}
         for name, asset in books.assets.items()
     }
-    while more := {name for name, own in touched.items() if own & buses} - found:
-        found |= more
-        buses = buses.union(*(touched[name] for name in more))
-    return found
+    reached = joined_to(buses, touched.values())
+    return {name for name, own in touched.items() if own & reached}
 
 
 def _share(books: Books, asset: SolvedAsset, chain: set[str]) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from pypsa_hub.assets.base import LocalAsset
 from pypsa_hub.finance import ageing
 from pypsa_hub.network.builder import AssetBuilder, HubBuilder
 from pypsa_hub.network.records import Note
+from pypsa_hub.network.topology import joined_to
 from pypsa_hub.spec.fields import quantity
 
 _YEARLY = {"": ("1/year",)}
@@ -27,19 +27,11 @@ class Ageing(Note):
     """Its escalation is the plain mean of several, which a solve has yet to weigh."""
 
 
-def joined_to(place: str, routes: Iterable[Sequence[str]]) -> set[str]:
-    """The places that can be reached, given those of each asset."""
-    found, routes = {place}, list(routes)
-    while more := {end for ends in routes if found.intersection(ends) for end in ends} - found:
-        found |= more
-    return found
-
-
 def _escalations(hub: HubBuilder, place: str) -> list[float]:
     """Of the prices at which a plant here could sell, or else of what it was found to sell."""
     if place in (found := dict(hub.record.timeline.sales_escalation)):
         return [found[place]]
-    near = joined_to(place, (asset.places for asset in hub.assets.values()))
+    near = joined_to([place], (asset.places for asset in hub.assets.values()))
     return [
         trade.escalation
         for asset in hub.assets.values()

@@ -24,6 +24,10 @@ class Group:
     is_hourly: np.ndarray
     intervals: np.ndarray
 
+    def totals(self, amounts: np.ndarray) -> np.ndarray:
+        """From the axes (scenario, step, name) to sums by scenario and interval."""
+        return np.array([np.bincount(self.intervals, row) for row in amounts.sum(axis=2)])
+
 
 def matched_groups(tables: Tables) -> list[Group]:
     links = tables.having("Link", "matching")
@@ -90,10 +94,7 @@ def unmatched_paid_by(tables: Tables, link: str) -> np.ndarray:
         return solved[..., 0]
     made = -tables.series("Link", "p1", alike) * to_match(tables, alike)
     rate = tables.series("Link", "unmatched_cost", alike) * tables.weight
-    paid, at_stake = (
-        np.array([np.bincount(group.intervals, row) for row in (rate * mw).sum(axis=2)])
-        for mw in (solved, made)
-    )
+    paid, at_stake = group.totals(rate * solved), group.totals(rate * made)
     share = np.divide(paid, at_stake, out=np.zeros_like(paid), where=at_stake > 0)
     return np.asarray(made[..., alike.index(link)] * share[:, group.intervals])
 
@@ -108,10 +109,8 @@ def previous_step(tables: Tables) -> np.ndarray:
 def shortfall(tables: Tables, group: Group) -> tuple[np.ndarray, np.ndarray]:
     """The input that needs a match and the part that has none, in MWh by scenario and interval."""
     load = tables.series("Link", "p", group.links) * to_match(tables, group.links)
-    needed, made = (
-        np.array([np.bincount(group.intervals, row) for row in (mw * tables.hours).sum(axis=2)])
-        for mw in (load, tables.series("Generator", "p", group.generators))
-    )
+    needed = group.totals(load * tables.hours)
+    made = group.totals(tables.series("Generator", "p", group.generators) * tables.hours)
     missing = (needed - made).clip(0, needed.clip(0))
     for scenario in np.flatnonzero(missing.any(axis=1)).tolist() if group.dischargers else ():
         spare = (made - needed)[scenario].clip(0)
