@@ -79,11 +79,21 @@ class Fixings:
             due = not multiple.lazy or everything or (eager_done and multiple.violated(x).any())
             if due and multiple not in self.counts:
                 self.counts[multiple] = round_counts(multiple, x)
+        # A choice that suits a part of a stack may suit neither the whole one nor none.
+        moved = self.moved_from(x, self.relaxation.model.multiples, _SLIVER)[..., None]
         for sos in self.relaxation.model.sos_sets:
             chosen = self.choices.get(sos, np.full(sos.labels.shape[:-1], _OPEN))
             clearly = sos.excess(x) > _SLIVER * (1 + sos.weights(x).sum(-1))
-            due = (clearly if first else sos.violated(x)) | everything | (not sos.per_step)
+            blended = clearly if first else sos.violated(x)
+            due = (blended & ~moved if sos.per_step else True) | everything
             self.choices[sos] = np.where((chosen == _OPEN) & due, round_choice(sos, x), chosen)
+
+    def moved_from(self, x: np.ndarray, among: Sequence[IntegerMultiple], by: float) -> np.ndarray:
+        """The steps in which one of these counts is fixed more than `by` from its value at `x`."""
+        moved = np.zeros(self.relaxation.model.tables.shape, dtype=bool)
+        for multiple in self.counts.keys() & among:
+            moved |= (np.abs(multiple.count(x) - self.counts[multiple]) > by).any(axis=-1)
+        return moved
 
     def _barred(self) -> np.ndarray:
         barred = [
@@ -151,6 +161,8 @@ class Candidate(Solved):
 class Rounder:
     relaxation: Relaxation
     backend: Backend
+    growing: Sequence[int] = ()
+    """The columns of capacities that a step may count on to grow, such as a battery's power."""
 
     def settle(
         self, program: LinearProgram, near: Solved | np.ndarray, everything: bool = False
@@ -233,19 +245,14 @@ class Rounder:
 
         Otherwise one stack switched on in a calm would shrink the whole plant to fit that hour.
         """
-        fresh = [
-            m for m in self.relaxation.model.multiples if m in fixings.counts and m not in known
-        ]
-        rounded = np.zeros(self.relaxation.model.tables.shape, dtype=bool)
-        for multiple in fresh:
-            rounded |= (np.abs(multiple.count(x) - fixings.counts[multiple]) > _WHOLE).any(axis=-1)
+        multiples = [m for m in self.relaxation.model.multiples if m in fixings.counts]
+        rounded = fixings.moved_from(x, [m for m in multiples if m not in known], _WHOLE)
         if not rounded.any():
             return
-        multiples = [m for m in self.relaxation.model.multiples if m in fixings.counts]
         x = _in_whole_modules(self.relaxation, x[: len(program.cost)])
         for _ in range(_LOCAL_REPAIRS):
             trial = Fixings(self.relaxation, {m: fixings.counts[m] for m in multiples})
-            local = _steps_alone(program, x, rounded.ravel())
+            local = _steps_alone(program, x, rounded.ravel(), self.growing)
             solution = self.backend.lp(trial.elastic(local, 1.0), proof=False)
             if solution.status != "optimal":
                 break
@@ -318,9 +325,12 @@ def _in_whole_modules(relaxation: Relaxation, x: np.ndarray) -> np.ndarray:
     return x
 
 
-def _steps_alone(program: LinearProgram, x: np.ndarray, steps: np.ndarray) -> LinearProgram:
-    """Only these steps, each by itself and at no cost. Everything else is held at `x`."""
+def _steps_alone(
+    program: LinearProgram, x: np.ndarray, steps: np.ndarray, growing: Sequence[int]
+) -> LinearProgram:
+    """Only these steps, each by itself and at no cost. All else but `growing` is held at `x`."""
     chosen = np.append(steps, False)  # the last entry stands for what has no step
     first, last = row_steps(program.matrix, program.step)
     rows, free = np.flatnonzero((first == last) & chosen[last]), chosen[program.step]
+    free[list(growing)] = True
     return replace(only_columns(program, free, x, rows), cost=np.zeros(len(x)))

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
+from pypsa_hub.constraints.battery import storage_parts
 from pypsa_hub.constraints.expressions.integers import make_exact, unlimited
+from pypsa_hub.constraints.expressions.linear import ABSENT
+from pypsa_hub.constraints.expressions.model import HubModel
 from pypsa_hub.errors import StoppedError
 from pypsa_hub.solve import clock, diagnosis
 from pypsa_hub.solve.backend import Backend
@@ -38,7 +42,7 @@ class Search:
         incumbent, steps = self.incumbent, math.prod(self.relaxation.model.tables.shape)
         root = self._relax()
         incumbent.report("Rounding")
-        incumbent.offer(self.rounder.settle(root.program, without_waste(root, self.backend)))
+        self._round(without_waste(root, self.backend))
         if math.isinf(self.backend.deadline):
             self.backend.deadline = clock.now() + _PATIENCE
         root = self._tighten(root)
@@ -52,6 +56,19 @@ class Search:
             with aiming_closer(incumbent):
                 self._polish(root, steps)
         return incumbent.best
+
+    def _round(self, root: Solved) -> None:
+        """Relaxed, a part of a stack runs on a light wind. A whole one needs a battery for that.
+
+        So rounding also tries to grow the batteries, and goes on that way if it pays.
+        """
+        incumbent, model = self.incumbent, self.relaxation.model
+        incumbent.offer(self.rounder.settle(root.program, root))
+        has_minimum = any(multiple.load for multiple in model.multiples)
+        if has_minimum and not model.refiners and incumbent.is_open():
+            before, bold = incumbent.best, replace(self.rounder, growing=_battery_sizes(model))
+            incumbent.offer(bold.settle(root.program, root) if bold.growing else None)
+            self.rounder = self.rounder if incumbent.best is before else bold
 
     def _polish(self, root: Solved, steps: int) -> None:
         """A fixed amount of work, so that the result does not depend on the machine."""
@@ -165,3 +182,11 @@ class Search:
             incumbent.raise_bound(solution.bound)
         if solution.objective < (best.objective - incumbent.allowance(0) if best else math.inf):
             incumbent.offer(self.rounder.settle(program, solution.x[:size], everything=True))
+
+
+def _battery_sizes(model: HubModel) -> list[int]:
+    """The columns of every sized battery's power and energy."""
+    dischargers = model.tables.having("Link", "discharges")
+    chargers, stores = storage_parts(model.tables, dischargers)
+    sizes = model.capacity("Link", [*chargers, *dischargers]), model.capacity("Store", stores)
+    return [int(column) for size in sizes for column in size.labels.flat if column != ABSENT]

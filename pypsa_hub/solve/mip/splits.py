@@ -12,7 +12,7 @@ from pypsa_hub.constraints.expressions.linear import ABSENT, Linear
 from pypsa_hub.solve.mip.branching import Range, split_options
 from pypsa_hub.solve.mip.steps import Limits, StepRows, unit_of
 from pypsa_hub.solve.program import LinearProgram
-from pypsa_hub.solve.relaxation import Relaxation
+from pypsa_hub.solve.relaxation import Relaxation, with_bounds
 
 WORTH_SPLITTING = 0.01  # of a stack or a flow; less may be a rough solve's noise
 _FEW = 200
@@ -68,7 +68,12 @@ class Splits:
         """A point to round from, in which a blended step runs if it can at these capacities.
 
         On a ladder, a step runs only in the slices that allow it, and may so look half idle.
+        It cannot count on more from a battery than it has at `x`.
         """
+        model = self.relaxation.model
+        drawn = model.variable("Link-p", model.tables.having("Link", "discharges")).labels
+        drawn = drawn[drawn != ABSENT]
+        program = with_bounds(program, drawn, upper=x[drawn])
         spare, point = self.spare(self._limits_at(program, x)), np.append(x, 1.0)
         above, below = self.first @ point, self.second @ point
         fills = (spare >= 0) & (spare < np.inf) & (above > WORTH_SPLITTING * below) & (below > 0)
