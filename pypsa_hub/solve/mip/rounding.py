@@ -11,6 +11,7 @@ import numpy as np
 from pypsa_hub.constraints.expressions.discrete import NOISE, IntegerMultiple, Restriction, Sos
 from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.face import is_as_good, optimal_face
+from pypsa_hub.solve.mip.batteries import Batteries, uneven
 from pypsa_hub.solve.program import LinearProgram
 from pypsa_hub.solve.relaxation import (
     Relaxation,
@@ -161,8 +162,8 @@ class Candidate(Solved):
 class Rounder:
     relaxation: Relaxation
     backend: Backend
-    growing: Sequence[int] = ()
-    """The columns of capacities that a step may count on to grow, such as a battery's power."""
+    batteries: Batteries | None = None
+    """With these, a step may count on what they hold, and on the sized ones growing."""
 
     def settle(
         self, program: LinearProgram, near: Solved | np.ndarray, everything: bool = False
@@ -250,10 +251,14 @@ class Rounder:
         if not rounded.any():
             return
         x = _in_whole_modules(self.relaxation, x[: len(program.cost)])
-        for _ in range(_LOCAL_REPAIRS):
+        rounded |= self.batteries is not None
+        for _ in range(1 if self.batteries else _LOCAL_REPAIRS):
             trial = Fixings(self.relaxation, {m: fixings.counts[m] for m in multiples})
-            local = _steps_alone(program, x, rounded.ravel(), self.growing)
-            solution = self.backend.lp(trial.elastic(local, 1.0), proof=False)
+            if self.batteries:
+                local = uneven(trial.elastic(self.batteries.joining_steps(program, x), 1.0))
+            else:
+                local = trial.elastic(_steps_alone(program, x, rounded.ravel()), 1.0)
+            solution = self.backend.lp(local, proof=False)
             if solution.status != "optimal":
                 break
             trial.give_way(solution.x)
@@ -325,12 +330,9 @@ def _in_whole_modules(relaxation: Relaxation, x: np.ndarray) -> np.ndarray:
     return x
 
 
-def _steps_alone(
-    program: LinearProgram, x: np.ndarray, steps: np.ndarray, growing: Sequence[int]
-) -> LinearProgram:
-    """Only these steps, each by itself and at no cost. All else but `growing` is held at `x`."""
+def _steps_alone(program: LinearProgram, x: np.ndarray, steps: np.ndarray) -> LinearProgram:
+    """Only these steps, each by itself and at no cost. Everything else is held at `x`."""
     chosen = np.append(steps, False)  # the last entry stands for what has no step
     first, last = row_steps(program.matrix, program.step)
     rows, free = np.flatnonzero((first == last) & chosen[last]), chosen[program.step]
-    free[list(growing)] = True
     return replace(only_columns(program, free, x, rows), cost=np.zeros(len(x)))

@@ -6,13 +6,11 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from pypsa_hub.constraints.battery import storage_parts
 from pypsa_hub.constraints.expressions.integers import make_exact, unlimited
-from pypsa_hub.constraints.expressions.linear import ABSENT
-from pypsa_hub.constraints.expressions.model import HubModel
 from pypsa_hub.errors import StoppedError
 from pypsa_hub.solve import clock, diagnosis
 from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.mip.batteries import Batteries
 from pypsa_hub.solve.mip.derived_limits import derive_limits
 from pypsa_hub.solve.mip.incumbent import Incumbent
 from pypsa_hub.solve.mip.parts import independent_parts, search_by_part
@@ -60,15 +58,16 @@ class Search:
     def _round(self, root: Solved) -> None:
         """Relaxed, a part of a stack runs on a light wind. A whole one needs a battery for that.
 
-        So rounding also tries to grow the batteries, and goes on that way if it pays.
+        So a second rounding follows the batteries, and the search goes on that way if it is better.
         """
         incumbent, model = self.incumbent, self.relaxation.model
         incumbent.offer(self.rounder.settle(root.program, root))
         has_minimum = any(multiple.load for multiple in model.multiples)
-        if has_minimum and not model.refiners and incumbent.is_open():
-            before, bold = incumbent.best, replace(self.rounder, growing=_battery_sizes(model))
-            incumbent.offer(bold.settle(root.program, root) if bold.growing else None)
-            self.rounder = self.rounder if incumbent.best is before else bold
+        batteries = Batteries.of(model) if has_minimum and not model.refiners else None
+        if batteries and incumbent.is_open():
+            before, other = incumbent.best, replace(self.rounder, batteries=batteries)
+            incumbent.offer(other.settle(root.program, root))
+            self.rounder = self.rounder if incumbent.best is before else other
 
     def _polish(self, root: Solved, steps: int) -> None:
         """A fixed amount of work, so that the result does not depend on the machine."""
@@ -182,11 +181,3 @@ class Search:
             incumbent.raise_bound(solution.bound)
         if solution.objective < (best.objective - incumbent.allowance(0) if best else math.inf):
             incumbent.offer(self.rounder.settle(program, solution.x[:size], everything=True))
-
-
-def _battery_sizes(model: HubModel) -> list[int]:
-    """The columns of every sized battery's power and energy."""
-    dischargers = model.tables.having("Link", "discharges")
-    chargers, stores = storage_parts(model.tables, dischargers)
-    sizes = model.capacity("Link", [*chargers, *dischargers]), model.capacity("Store", stores)
-    return [int(column) for size in sizes for column in size.labels.flat if column != ABSENT]
