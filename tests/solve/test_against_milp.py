@@ -6,7 +6,7 @@ from hubs import cable, electrolyser, hydrogen, power, solved_by_pypsa, tiny, wi
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pypsa_hub.solve import cores
-from pypsa_hub.solve.mip import ladder, search, splits, steps, stretches, tree
+from pypsa_hub.solve.mip import batteries, ladder, search, splits, steps, stretches, tree
 
 HOURS, LARGEST = 8, 150.0
 LOADS, EFFICIENCIES = np.array([0.3, 0.6, 1.0]), np.array([0.75, 0.7, 0.62])
@@ -254,3 +254,37 @@ def test_stretches_improve_both_the_design_and_a_true_bound(seed, monkeypatch):
     assert best - 0.002 * result.investment <= result.npv <= best + 1
     assert result.npv_bound >= best - 1
     assert min(max(gains["improve"]), max(gains["prove"])) > 100
+
+
+def best_with_a_battery(profile, capacity):
+    """A stack of 100 MW that runs from 40 MW, and a lossless battery of one hour at 1000 a MWh."""
+    m, year = Milp(), 8760 / len(profile)
+    size = m.variable(capacity or 200, -1000)
+    if capacity:
+        m.at_most([(1, size)], capacity, equal=True)
+    levels = [m.variable(200) for _ in profile]
+    for t, share in enumerate(profile):
+        on, load = m.variable(1, whole=True), m.variable(100, 100 * year)
+        m.at_most([(1, load), (-100, on)])
+        m.at_most([(-1, load), (40, on)])
+        m.at_most([(1, levels[t]), (-1, size)])
+        m.at_most([(1, load), (1, levels[t]), (-1, levels[t - 1])], 100 * share)
+    return m.best()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("capacity", [None, 45])
+def test_rounding_alone_gathers_a_light_wind_in_a_battery(capacity, as_on_a_year, monkeypatch):
+    monkeypatch.setattr(search.Search, "_close_gap", lambda *_: None)
+    followed = watch(monkeypatch, batteries.Batteries, "joining_steps")
+    profile = np.random.default_rng(1).uniform(0, 0.35, 48).round(2).tolist()
+    size = capacity or {"max": 200}
+    assets = {
+        "wind": wind(profile),
+        "el": electrolyser(min_load=0.4),
+        "cell": {"type": "battery", "capacity": size, "hours": 1, "capex": 1000},
+        "h2": hydrogen(100),
+    }
+    best, result = best_with_a_battery(profile, capacity), tiny(48, assets).solve(gap=1e-4)
+    assert followed
+    assert 0.9 * best <= result.npv <= best * (1 + 1e-7) <= result.npv_bound * (1 + 2e-7)

@@ -163,7 +163,7 @@ class Rounder:
     relaxation: Relaxation
     backend: Backend
     batteries: Batteries | None = None
-    """With these, a step may count on what they hold, and on the sized ones growing."""
+    """With these, a step may count on what they hold, and on their `sizes` growing."""
 
     def settle(
         self, program: LinearProgram, near: Solved | np.ndarray, everything: bool = False

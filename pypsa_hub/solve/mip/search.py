@@ -58,16 +58,15 @@ class Search:
     def _round(self, root: Solved) -> None:
         """Relaxed, a part of a stack runs on a light wind. A whole one needs a battery for that.
 
-        So a second rounding follows the batteries, and the search goes on that way if it is better.
+        So a second rounding follows the batteries, and lets them grow. Later points size them well.
         """
         incumbent, model = self.incumbent, self.relaxation.model
         incumbent.offer(self.rounder.settle(root.program, root))
         has_minimum = any(multiple.load for multiple in model.multiples)
         batteries = Batteries.of(model) if has_minimum and not model.refiners else None
         if batteries and incumbent.is_open():
-            before, other = incumbent.best, replace(self.rounder, batteries=batteries)
-            incumbent.offer(other.settle(root.program, root))
-            self.rounder = self.rounder if incumbent.best is before else other
+            incumbent.offer(replace(self.rounder, batteries=batteries).settle(root.program, root))
+            self.rounder.batteries = replace(batteries, sizes=batteries.sizes[:0])
 
     def _polish(self, root: Solved, steps: int) -> None:
         """A fixed amount of work, so that the result does not depend on the machine."""
