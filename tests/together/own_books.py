@@ -223,7 +223,8 @@ class OwnBooks:
         """What a market with depth takes off: each tranche trades at the price in its middle."""
         if not keys.get("depth") or not volume.any():
             return 0.0
-        limits = [keys.get(side), keys.get("capacity")]
+        size = keys.get("capacity")
+        limits = [keys.get(side), size["max"] if isinstance(size, dict) else size]
         width = min(x for x in limits if x and x is not True) / keys.get("tranches", 5)
         return sum(
             keys["depth"] * (k + 0.5) * width * (volume - k * width).clip(0, width)
