@@ -24,7 +24,7 @@ _COMPONENTS = ("Bus", "Generator", "Load", "Link", "Store", "StorageUnit")
 _MONEY = re.compile(r".*_rate|.*_cost|marginal_cost_storage")
 _BY_FUTURE = re.compile(
     r"[pe]_(min|max)_pu|[pe]_set|e_initial|p_limit|efficiency\d*|quoted_price|matching_exempt"
-    r"|wake_pu_\d+"
+    r"|wake_pu_\d+|base_price|emissions"
 )
 _LEAP_DAY = pd.Timedelta(hours=24)
 _CONSTANT = "(fixed income and costs)"
@@ -76,6 +76,7 @@ def scenario_network(futures: Futures) -> Any:
     # PyPSA cannot write back the solution of a scenario that is named like a component.
     taken = {name for component in _COMPONENTS for name in n.c[component].static.index}
     networks = {name + " (future)" * (name in taken): own for name, own in networks.items()}
+    _widen_connections(n, list(networks.values()))
     with quiet():
         if futures.risk:
             _add_constants(n, networks)
@@ -104,6 +105,17 @@ def _check_horizon_and_finance(n: Any, other: Any, name: str, shortest: str) -> 
     if steps[0] != steps[1] or longer > (pd.Timedelta(0) if n.has_periods else _LEAP_DAY):
         cause = f"'{name}' and '{shortest}' differ in their step or length"
         _refuse(cause, "Give all futures one step, and lengths within a leap day of each other.")
+
+
+def _widen_connections(n: Any, networks: list[Any]) -> None:
+    """A demand's connection is as large as its peak, which is the highest of all futures."""
+    parts = (asset.parts.get("connection") for asset in _record(n).assets.values())
+    tables = [network.c["Generator"].static for network in networks]
+    for name in (part.name for part in parts if part):
+        if all(name in table.index for table in tables):
+            peak = max(table.at[name, "p_nom"] for table in tables)
+            for table in tables:
+                table.at[name, "p_nom"] = peak
 
 
 def _add_constants(n: Any, networks: dict[str, Any]) -> None:

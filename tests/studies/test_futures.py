@@ -60,10 +60,15 @@ def in_gusts(**changes):
     return [{WIND: [share] * 2, CAPEX: 1e5} | changes for share in (1, 0.3)]
 
 
+DEEP = {"assets.buyer.sell": 50, "assets.buyer.depth": 0.01}
+USER = {"type": "demand", "carrier": "electricity", "capex": 1}
 # Each is a place of its own in one hub: its changes in two futures, and the size by hand.
 SIZED_FOR_BOTH = {
     # Their mean, 150, pays for 100 MW.
     "prices": ([{PRICE: 80}, {PRICE: 220}], 100),
+    "depth": ([{PRICE: price} | DEEP for price in (80, 220)], 100),
+    # A MW pays if it runs half the time. Above 70 MW it does so in only one of the futures.
+    "demands": ([{PRICE: 150, "assets.user": USER | {"rate": rate}} for rate in (10, 30)], 70),
     # The upper 50 MW earn 219,000 each, which the mean of 200,000 leaves a margin on.
     "capital": ([{CAPEX: 3e5}, {CAPEX: 1e5}], 100),
     # Each MW up to 100 earns 219,000.

@@ -140,6 +140,8 @@ def widened(content, capacities, seed):
         size = keys.get("capacity")
         if isinstance(size, dict) and "max" in size and capacities[name] < 0.9 * size["max"]:
             most = size.pop("max")
-            size |= choose([{}, {}, {"max": 30 * most}, {"max": 1e5 * most}])
+            wider = choose([{}, {}, {"max": 30 * most}, {"max": 1e5 * most}])
+            # Wakes are computed for each size up to the `max`, so the manual asks for one.
+            size |= {"max": 3 * most} if "layout" in keys else wider
             names.append(name)
     return other, names
