@@ -104,9 +104,9 @@ class Relaxation:
     def parts(self) -> np.ndarray:
         """A number for each column. Those that a row or a discrete rule joins have the same."""
         part = self.program.groups()[0]
-        for rule in self.model.sos_sets:
-            labels = rule.labels
-            first = np.broadcast_to(labels.max(-1, keepdims=True), labels.shape)
+        counted = [(m.quantity - m.unit).labels for m in self.model.multiples]
+        for labels in [*counted, *(rule.labels for rule in self.model.sos_sets)]:
+            first = np.broadcast_to(labels.max(-1, keepdims=True, initial=ABSENT), labels.shape)
             ends = part[labels[labels != ABSENT]], part[first[labels != ABSENT]]
             joined = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(part.max() + 1,) * 2)
             part = connected_components(joined, directed=False)[1][part]
