@@ -89,12 +89,14 @@ def _sources_and_sinks(builder: HubBuilder) -> tuple[Names, Names]:
     sources: Names = defaultdict(list)
     sinks: Names = defaultdict(list)
     for name, asset in builder.record.assets.items():
+        trade = builder.assets[name].exchange  # it counts at a capacity of zero too
         for ref in asset.parts.values():
             attrs = builder.components[ref]
             if ref.component == "Generator":
-                if np.any(np.asarray(attrs.get("p_max_pu", 1)) > 0) or "p_min_pu" not in attrs:
+                gives = np.any(np.asarray(attrs.get("p_max_pu", 1)) > 0) or "p_min_pu" not in attrs
+                if gives or (trade and trade.buys):
                     sources[attrs["bus"]].append(name)
-                if np.any(np.asarray(attrs.get("p_min_pu", 0)) < 0):
+                if np.any(np.asarray(attrs.get("p_min_pu", 0)) < 0) or (trade and trade.sells):
                     sinks[attrs["bus"]].append(name)
             elif ref.component != "Link":
                 sinks[attrs["bus"]].append(name)

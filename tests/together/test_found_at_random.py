@@ -177,3 +177,11 @@ def test_a_battolyser_that_must_end_below_full_takes_turns():
     charge = 10 * (0.1 / 2 + (math.sinh(2 * 1.305) - math.sinh(2 * 1.205)) / 4)
     cycle = 100 * 0.7 * (charge - 1) + 10 * (0.85 - charge)
     assert tiny(4, assets).solve().npv > 2 * 2190 * cycle
+
+
+def test_a_design_that_builds_no_connection_to_its_only_market_can_be_fixed():
+    """A MW of the connection would earn 438,000 EUR."""
+    hub = tiny(2, {"farm": wind(1, capex=10), "power": power(50, capacity={"max": 80}, capex=1e6)})
+    result = hub.solve()
+    assert result.capacities["power"] == 0
+    assert hub.with_capacities(result.capacities).solve().npv == pytest.approx(-1000)
