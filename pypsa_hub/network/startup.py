@@ -17,16 +17,21 @@ from typing import Any
 
 from pypsa_hub import defaults
 
-# PyPSA imports these for plots and samples that no command asks of it.
-_UNUSED = (
-    "scipy.stats",
-    "scipy.stats.qmc",
-    "seaborn",
-    "plotly.express",
-    "matplotlib",
-    *(f"matplotlib.{part}" for part in ("axes", "collections", "colors", "figure")),
-    *(f"matplotlib.{part}" for part in ("legend_handler", "patches", "pyplot")),
-)
+# What each package imports for plots, samples, files and servers that a command rarely needs.
+_UNUSED = {
+    "pypsa": (
+        "scipy.stats",
+        "scipy.stats.qmc",
+        "seaborn",
+        "plotly.express",
+        "matplotlib",
+        *(f"matplotlib.{part}" for part in ("axes", "collections", "colors", "figure")),
+        *(f"matplotlib.{part}" for part in ("legend_handler", "patches", "pyplot")),
+    ),
+    "linopy": ("polars", "polars.datatypes", "requests"),
+}
+# New objects between two runs of the collector. Imports make many, and no garbage.
+_WHILE_IMPORTING, _WHILE_WORKING = 1_000_000, 100_000
 # For glibc's `mallopt`: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in MB.
 _HEAP = {-1: 256, -2: 16, -3: 32}
 
@@ -60,25 +65,28 @@ def _deferring(names: Sequence[str]) -> Iterator[None]:
             del sys.modules[name]
 
 
-class _PypsaWithoutPlots(SourceFileLoader):
+class _WithoutUnused(SourceFileLoader):
     """An import hook, so that a command that fails early never waits for PyPSA at all."""
 
     @classmethod
     def find_spec(cls, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path) if name == "pypsa" else None
+        spec = PathFinder.find_spec(name, path) if name in _UNUSED else None
         if spec and spec.origin and type(spec.loader) is SourceFileLoader:
             spec.loader = cls(name, spec.origin)
         return spec
 
     def exec_module(self, module: ModuleType) -> None:
         try:
-            with _deferring(_UNUSED):
+            with _deferring(_UNUSED[self.name]):
                 super().exec_module(module)
         except (ImportError, AttributeError, TypeError, ValueError):
-            # A later PyPSA may need more of them.
-            for name in [name for name in sys.modules if name.startswith("pypsa.")]:
+            # A later version may need more of them.
+            for name in [name for name in sys.modules if name.startswith(f"{self.name}.")]:
                 del sys.modules[name]
             super().exec_module(module)
+        if self.name == "pypsa":  # the last large import
+            gc.freeze()
+            gc.set_threshold(_WHILE_WORKING)
 
 
 def _keep_freed_memory() -> None:
@@ -90,11 +98,10 @@ def _keep_freed_memory() -> None:
 
 def start_quickly(*, key_docs: bool = False, dask: bool = True) -> None:
     """Only a schema needs `key_docs`. Pint and xarray may import `dask` if it is installed."""
-    # The collector would scan PyPSA's imports over and over, and once more at the exit.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    gc.set_threshold(_WHILE_IMPORTING)
+    atexit.register(gc.freeze)  # or the collector would scan everything once more
     _keep_freed_memory()
-    sys.meta_path.insert(0, _PypsaWithoutPlots)
+    sys.meta_path.insert(0, _WithoutUnused)
     defaults.READ_KEY_DOCS = key_docs
     # A later xarray takes any entry in `sys.modules` for dask itself, and fails on this one.
     if not dask and tuple(map(int, version("xarray").split(".")[:2])) <= (2026, 9):

@@ -118,8 +118,10 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     safe = table.copy()
     for position in np.flatnonzero([dtype.kind == "O" for dtype in table.dtypes]):
         safe.isetitem(position, table.iloc[:, position].astype(object).map(as_text))
+    for position in np.flatnonzero([dtype.kind == "M" for dtype in table.dtypes]):
+        safe.isetitem(position, table.iloc[:, position].dt.strftime("%Y-%m-%d %H:%M:%S"))
     safe.columns = pd.Index([as_text(column) for column in table.columns])
-    safe.to_csv(path, index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M:%S")
+    safe.to_csv(path, index=False, lineterminator="\n")
 
 
 def plain(value: Any) -> Any:
