@@ -62,7 +62,8 @@ def define_battery(model: HubModel) -> None:
         by_energy = by_energy / _least(tables.series("Link", "efficiency", chargers))
         limit = np.minimum(by_power, by_energy)
         own = [names[at] for at in plain]
-        model.either("Link_battery", own, charge.pick(plain), drain.pick(plain), limit[..., plain])
+        flows = charge.pick(plain), drain.pick(plain)
+        model.either("Link_battery", own, *flows, limit[..., plain], lazy=True)
 
 
 def _least(efficiency: np.ndarray) -> np.ndarray:

@@ -185,6 +185,7 @@ def _count_stacks(
                     most,
                     where,
                     steady=stacks.counts_starts | (stacks.standby_time > 0),
+                    turns_down=True,
                     lazy=quantity is warm,
                     load=None if quantity is warm else (power, stacks.loads[:, 0]),
                 )

@@ -30,6 +30,8 @@ class IntegerMultiple:
     where: np.ndarray
     steady: Any = False
     """Where a change of the number costs something, so that rounding must not add changes."""
+    turns_down: bool = False
+    """A unit that is on can carry less, so one too many does less harm than one too few."""
     lazy: bool = False
     """It tends to come out whole once the others are, and is rounded only if it does not."""
     load: tuple[Linear, np.ndarray] | None = None
@@ -65,6 +67,8 @@ class Sos:
     per_step: bool
     covers: bool = False
     """An option allows everything up to its position, so a blend is rounded up."""
+    lazy: bool = False
+    """A step's choice follows from its stacks online, so it is made only once they are whole."""
 
     @property
     def labels(self) -> np.ndarray:

@@ -224,13 +224,15 @@ class HubModel:
             self.linopy.objective.expression + self._scalar(cost), overwrite=True
         )
 
-    def either(self, name: str, names: Names, first: Linear, second: Linear, limit: Any) -> None:
+    def either(
+        self, name: str, names: Names, first: Linear, second: Linear, limit: Any, lazy: bool = False
+    ) -> None:
         """Two non-negative variables of which one is zero in each step. `limit` bounds both."""
         order = np.arange(2 * len(names)).reshape(2, -1).T.ravel()
         options = Linear.join([first, second]).pick(order)
         scale = np.tile([0.0, 1.0], (len(names), 1))
         limit = np.array(limit, dtype=float, ndmin=3)
-        self.sos_sets.append(Sos(name, names, options, 1, limit, (scale,), True))
+        self.sos_sets.append(Sos(name, names, options, 1, limit, (scale,), True, lazy=lazy))
 
     def report(self, name: str, names: Names, expression: Linear) -> None:
         """Have the solved network hold an expression as the series `Component-attr`."""

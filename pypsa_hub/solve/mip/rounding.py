@@ -26,6 +26,7 @@ from pypsa_hub.solve.relaxation import (
 _OPEN = -1
 _WHOLE = 1e-4  # of a unit
 _SLIVER = 0.01  # of a unit's flow, for which no further unit is started
+_WORTH_A_START = 0.2  # of a unit
 _MOST, _NEARLY_ALL = 2 / 3, 0.95
 _SHRUNK = 0.75
 _ROUNDS, _REPAIRS, _LOCAL_REPAIRS = 8, 12, 2
@@ -33,9 +34,14 @@ _ALL_FROM_ROUND = 2  # waste that moves to another hour whenever one is fixed en
 
 
 def round_counts(multiple: IntegerMultiple, x: np.ndarray) -> np.ndarray:
-    """Carry the rounding error forward in time, so that a store sees about the same totals."""
+    """Carry the rounding error forward in time, so that a store sees about the same totals.
+
+    Where a start costs, the relaxation keeps a part of a unit on through a whole run. The whole
+    unit takes that run over: it can turn down, whereas one that stays off leaves a shortage.
+    """
     count = multiple.count(x)
     count = np.where(np.abs(count - count.round()) < _WHOLE, count.round(), count)
+    steady = np.floor(count + (1 - _WORTH_A_START if multiple.turns_down else 0.5))
     if multiple.load is not None:  # where a whole number of units can carry the flow, keep it
         flow, least = multiple.load
         units = flow.value(x) / multiple.unit.value(x).clip(NOISE)
@@ -44,7 +50,7 @@ def round_counts(multiple: IntegerMultiple, x: np.ndarray) -> np.ndarray:
     carried = np.floor(count) + np.diff(
         np.floor((count % 1).cumsum(axis=1) + 0.5), axis=1, prepend=0
     )
-    return np.where(multiple.steady, np.floor(count + 0.5), carried)
+    return np.where(multiple.steady, steady, carried)
 
 
 def round_choice(sos: Sos, x: np.ndarray) -> np.ndarray:
@@ -80,13 +86,12 @@ class Fixings:
             due = not multiple.lazy or everything or (eager_done and multiple.violated(x).any())
             if due and multiple not in self.counts:
                 self.counts[multiple] = round_counts(multiple, x)
-        # A choice that suits a part of a stack may suit neither the whole one nor none.
         moved = self.moved_from(x, self.relaxation.model.multiples, _SLIVER)[..., None]
         for sos in self.relaxation.model.sos_sets:
             chosen = self.choices.get(sos, np.full(sos.labels.shape[:-1], _OPEN))
             clearly = sos.excess(x) > _SLIVER * (1 + sos.weights(x).sum(-1))
             blended = clearly if first else sos.violated(x)
-            due = (blended & ~moved if sos.per_step else True) | everything
+            due = (blended & ~moved if sos.lazy else blended) | everything | (not sos.per_step)
             self.choices[sos] = np.where((chosen == _OPEN) & due, round_choice(sos, x), chosen)
 
     def moved_from(self, x: np.ndarray, among: Sequence[IntegerMultiple], by: float) -> np.ndarray:

@@ -9,11 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from pypsa_hub.constraints.expressions.discrete import NOISE
+from pypsa_hub.solve.cores import each_solved, suits_pairs
 from pypsa_hub.solve.lp.arrays import entry_rows
 from pypsa_hub.solve.mip.incumbent import Incumbent
 from pypsa_hub.solve.mip.rounding import Rounder
@@ -27,12 +29,18 @@ _SAMPLE = 4  # stretches, from which the gain of the others is foreseen
 _WORTH_WHILE = 0.25  # of what is missing from the gap
 
 
+class _Stretch(NamedTuple):
+    columns: np.ndarray
+    accuracy: float
+
+
 class Stretches:
     def __init__(self, root: Solved, rounder: Rounder, incumbent: Incumbent) -> None:
         self.root, self.rounder, self.incumbent = root, rounder, incumbent
         self.relaxation, self.backend = rounder.relaxation, rounder.backend
         self.steps = math.prod(self.relaxation.model.tables.shape)
         self.length = _FIRST_LENGTH
+        self._paired = suits_pairs(root.program, self.backend.solver)
 
     @cached_property
     def _program(self) -> LinearProgram:
@@ -50,12 +58,16 @@ class Stretches:
         incumbent.report("Improving the dispatch")
         x, gains = incumbent.best.x[: len(program.cost)].copy(), [0.0][:0]
         counts = self._counts(x)
-        for columns, gap in self._worst_first(x, gains):
-            rows = np.unique(self._by_column[:, columns].indices)
-            solution = self._solve(columns, rows, program.cost[columns], x, counts, gap)
-            gains.append(max(program.cost[columns] @ x[columns] - solution.objective, 0.0))
+
+        def solve(stretch: _Stretch) -> LpSolution:
+            rows = np.unique(self._by_column[:, stretch.columns].indices)
+            return self._solve(stretch, rows, program.cost[stretch.columns], x, counts)
+
+        # Two that are solved at once may both use up one row's slack. `settle` mends that.
+        for (columns, _), found in each_solved(solve, self._worst_first(x, gains), self._paired):
+            gains.append(max(program.cost[columns] @ x[columns] - found.objective, 0.0))
             if gains[-1] > 0:
-                x[columns] = solution.x[: len(columns)]
+                x[columns] = found.x[: len(columns)]
         if sum(gains) > _WORTH_WHILE * min(incumbent.shortfall(), incumbent.allowance()):
             with self.backend.overtime():
                 incumbent.offer(self.rounder.settle(self.root.program, x))
@@ -76,13 +88,19 @@ class Stretches:
         entries = np.bincount(
             entry_rows(program.matrix), is_free[program.matrix.indices], len(duals)
         )
-        gains, ahead = [0.0][:0], incumbent.bound - root.solution.bound
-        for columns, gap in self._worst_first(incumbent.best.x[: len(reduced)], gains, ahead):
+
+        def gain_of(stretch: _Stretch) -> float:
+            columns = stretch.columns
             rows, inside = np.unique(self._by_column[:, columns].indices, return_counts=True)
             rows = rows[inside == entries[rows]]
             cost = reduced[columns] + duals[rows] @ program.matrix[rows][:, columns]
-            bound = self._solve(columns, rows, cost, root.x, counts, gap, start=False).bound
-            gains.append(max(bound - cost @ root.x[columns], 0.0) if bound < math.inf else 0.0)
+            bound = self._solve(stretch, rows, cost, root.x, counts, start=False).bound
+            return max(bound - cost @ root.x[columns], 0.0) if bound < math.inf else 0.0
+
+        gains, ahead = [0.0][:0], incumbent.bound - root.solution.bound
+        stretches = self._worst_first(incumbent.best.x[: len(reduced)], gains, ahead)
+        for _, gain in each_solved(gain_of, stretches, self._paired):
+            gains.append(gain)
         incumbent.raise_bound(min(root.solution.bound + sum(gains), incumbent.best.objective))
 
     def _applies(self) -> bool:
@@ -91,14 +109,17 @@ class Stretches:
 
     def _worst_first(
         self, x: np.ndarray, gains: list[float], ahead: float = 0.0
-    ) -> Iterator[tuple[np.ndarray, float]]:
-        """Each stretch's columns and accuracy, until the `gains` meet the gap or stop growing."""
+    ) -> Iterator[_Stretch]:
+        """Until the `gains` meet the gap or stop growing."""
         program, root = self._program, self.root
         change, duals = x - root.x, root.solution.row_dual
         # At the relaxation's prices, the gap is a sum of losses that each belong to a step.
+        # No stretch wins back the rent of a capacity, which it must take as it is.
+        is_free = program.lower < program.upper
+        has_no_rent = abs(program.matrix) @ (is_free & (program.step < 0)) == 0
         losses = [
             (program.cost - duals @ program.matrix) * change,
-            duals * (program.matrix @ change),
+            duals * (program.matrix @ change) * has_no_rent,
         ]
         steps = np.concatenate([program.step, row_steps(program.matrix, program.step)[1]])
         loss = np.bincount(steps + 1, np.concatenate(losses), self.steps + 1)[1:]
@@ -109,17 +130,16 @@ class Stretches:
         lost = np.add.reduceat(loss, starts)
         order, ends = np.argsort(-lost), np.append(starts[1:], self.steps)
         needed = ahead + self.incumbent.shortfall() + 0.1 * self.incumbent.allowance()
-        is_free = program.lower < program.upper
-        for done, number in enumerate(order):
-            missing = needed - sum(gains)
+        for waiting, number in enumerate(order):
+            done, missing = len(gains), needed - sum(gains)
             if missing <= 0 or lost[number] <= 0 or self.backend.seconds_left <= 0:
                 return
             if done >= _SAMPLE:
                 recovered = sum(gains[done // 2 :]) / lost[order[done // 2 : done]].sum()
-                if recovered * lost[order[done:]].clip(0).sum() < _WORTH_WHILE * missing:
+                if recovered * lost[order[waiting:]].clip(0).sum() < _WORTH_WHILE * missing:
                     return
             inside = (program.step >= starts[number]) & (program.step < ends[number])
-            yield np.flatnonzero(is_free & inside), _ACCURACY * lost[number]
+            yield _Stretch(np.flatnonzero(is_free & inside), _ACCURACY * lost[number])
 
     def _counts(self, x: np.ndarray) -> tuple[sparse.csc_array, np.ndarray]:
         """The numbers that must be whole, as `matrix @ x + constant`, with the units as in `x`."""
@@ -133,22 +153,21 @@ class Stretches:
 
     def _solve(
         self,
-        columns: np.ndarray,
+        stretch: _Stretch,
         rows: np.ndarray,
         cost: np.ndarray,
         x: np.ndarray,
         counts: tuple[sparse.csc_array, np.ndarray],
-        gap: float,
         start: bool = True,
     ) -> LpSolution:
         """These rows and columns with their whole numbers. Other columns are held at `x`."""
-        program, matrix = self._program, self._program.matrix[rows]
+        program, matrix, columns = self._program, self._program.matrix[rows], stretch.columns
         own, counted = matrix[:, columns], counts[0][:, columns]
         held = matrix @ x - own @ x[columns]
         numbers = np.unique(counted.indices)
         now, counted = (counts[0] @ x + counts[1])[numbers], counted[numbers]
         rest, blank = now - counted @ x[columns], np.zeros(len(numbers))
-        stretch = LinearProgram(
+        alone = LinearProgram(
             np.concatenate([cost, blank]),
             sparse.block_array(
                 [[own, None], [counted, -sparse.eye_array(len(numbers))]], format="csr"
@@ -159,9 +178,9 @@ class Stretches:
             np.concatenate([program.upper[columns], blank + np.inf]),
             np.concatenate([program.step[columns], blank.astype(int)]),
         )
-        integer = np.arange(len(stretch.cost)) >= len(columns)
+        integer = np.arange(len(alone.cost)) >= len(columns)
         point = np.concatenate([x[columns], now.round()]) if start else None
-        return self.backend.milp(stretch, integer, gap, point, _NODES)
+        return self.backend.milp(alone, integer, stretch.accuracy, point, _NODES)
 
 
 def _cuts(unrest: np.ndarray, length: int) -> np.ndarray:

@@ -72,7 +72,7 @@ class Tree:
         incumbent, queue, self.by_step = self.incumbent, self._queue, by_step
         while by_step and self._ends:
             heapq.heappush(queue, self._ends.pop())
-        paired = self.backend.solver == "auto" and suits_pairs(self.root.program)
+        paired = suits_pairs(self.root.program, self.backend.solver)
         while self.backend.seconds_left > 0 and incumbent.is_open():
             points = self._worth_rounding()
             taken: list[tuple[float, int, _Node]] = []
