@@ -10,6 +10,7 @@ import pandas as pd
 
 from pypsa_hub.network.appearance import carrier_looks, dressed, let_group
 from pypsa_hub.network.builder import HubBuilder
+from pypsa_hub.network.order import in_own_order
 from pypsa_hub.network.records import store_hub
 from pypsa_hub.network.tables import ZERO_IS_A_VALUE
 
@@ -23,8 +24,10 @@ def commit(builder: HubBuilder, n: Any, onto_snapshots: Callable[[np.ndarray], n
     known = set(n.c["Carrier"].static.index.get_level_values(-1))
     if new := sorted(carriers - known):
         n.add("Carrier", new, **(_blanks(n, "Carrier") | carrier_looks(builder, components, new)))
+    ordered = in_own_order(components)
     for component in _ORDER:
-        rows = {ref.name: attrs for ref, attrs in components.items() if ref.component == component}
+        refs = components if component == "Bus" else ordered  # places keep their order
+        rows = {ref.name: components[ref] for ref in refs if ref.component == component}
         if rows:
             _add(n, component, rows, onto_snapshots)
     let_group(n)

@@ -68,7 +68,8 @@ def solved_program(model: HubModel, backend: Backend | None = None) -> Priced | 
         return None
     relaxation, x = Relaxation(model), solution_of(model)
     if not relaxation.integer.any():
-        duals = np.nan_to_num(linopy.matrices.dual)
+        duals = np.zeros(len(relaxation.row_labels))
+        duals[relaxation.rows_of(linopy.matrices.clabels)] = np.nan_to_num(linopy.matrices.dual)
         return Priced.of(relaxation, relaxation.program, x, duals)
     program = with_integers_at(relaxation.program, relaxation.integer, x)
     solution = (backend or Backend()).lp(program)

@@ -14,7 +14,7 @@ from pypsa_hub.constraints.expressions.discrete import IntegerMultiple, Restrict
 from pypsa_hub.constraints.expressions.linear import ABSENT, Linear
 from pypsa_hub.constraints.expressions.model import HubModel
 from pypsa_hub.network.records import NOMINAL
-from pypsa_hub.solve.lp.arrays import entry_rows, keep_rows
+from pypsa_hub.solve.lp.arrays import entry_rows, keep_rows, reduce_rows
 from pypsa_hub.solve.program import LinearProgram, LpSolution
 
 
@@ -34,12 +34,19 @@ class Relaxation:
         matrix = sparse.csr_array(
             (rows.data, columns[rows.indices], rows.indptr), (rows.shape[0], size)
         )
-        self.row_labels = matrices.clabels
         row_lower = np.where(matrices.sense == "<", -np.inf, matrices.b)
         row_upper = np.where(matrices.sense == ">", np.inf, matrices.b)
-        step = self._steps(size)
+        step, order = self._steps(size), self._row_order(matrix, matrices.clabels)
+        self.row_labels = matrices.clabels[order]
         program = LinearProgram(cost, matrix, row_lower, row_upper, lower, upper, step)
-        self.program = rows_as_bounds(program, step < 0)  # to branch on
+        self.program = rows_as_bounds(keep_rows(program, order), step < 0)  # to branch on
+
+    def _row_order(self, matrix: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
+        """Each constraint's rows by their columns. PyPSA sorts some by name, which decides ties."""
+        starts = sorted(rows.range[0] for _, rows in self.model.linopy.constraints.items())
+        latest = reduce_rows(matrix, np.maximum, matrix.indices)
+        centre = matrix @ np.arange(matrix.shape[1])
+        return np.lexsort((centre, latest, np.searchsorted(starts, labels, side="right")))
 
     def _steps(self, size: int) -> np.ndarray:
         steps = np.full(size + 1, -1)

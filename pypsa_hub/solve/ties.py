@@ -2,7 +2,7 @@
 
 An interior solution sits in the middle of every tie: half-used free capacity, a store that never
 empties, power that circles. Among the optimal points this takes the one with the least
-capacity, then the most sales, then the least flow and stock.
+capacity, then the most sales, then the least flow and stock. What is still open is shared evenly.
 """
 
 from __future__ import annotations
@@ -12,7 +12,8 @@ import numpy as np
 from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.face import is_as_good, optimal_face
 from pypsa_hub.solve.mip.rounding import Candidate
-from pypsa_hub.solve.relaxation import only_columns
+from pypsa_hub.solve.relaxation import Solved, only_columns
+from pypsa_hub.solve.sharing import shared_evenly
 from pypsa_hub.solve.tie_costs import with_tie_costs
 
 
@@ -28,9 +29,10 @@ def settle_ties(candidate: Candidate, backend: Backend) -> np.ndarray:
     # Each step's flows are then still settled, or at least free capacity is trimmed.
     for free in (None, all_but_levels, open_capacities):
         program = face if free is None else only_columns(face, free, candidate.x)
-        solution = backend.lp(with_tie_costs(relaxation, program), proof=False, start=candidate.x)
+        program = with_tie_costs(relaxation, program)
+        solution = backend.lp(program, proof=False, start=candidate.x)
         if solution.status == "optimal":
-            x = solution.x[:size]
-            if is_as_good(x, candidate) and relaxation.is_discrete_at(x):
-                return x
+            for x in (shared_evenly(Solved(relaxation, program, solution), backend), solution.x):
+                if is_as_good(x, candidate) and relaxation.is_discrete_at(x[:size]):
+                    return x[:size]
     return candidate.x[:size]
