@@ -6,13 +6,15 @@ The column `cost_pieces` lists straight pieces as [low, high, constant, slope]. 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from pypsa_hub.constraints.expressions.bounds import generous_size
-from pypsa_hub.constraints.expressions.discrete import OpenCosts, Sos
+from pypsa_hub.constraints.expressions.discrete import NOISE, OpenCosts, Sos
 from pypsa_hub.constraints.expressions.integers import option_names
+from pypsa_hub.constraints.expressions.linear import ABSENT, Linear
 from pypsa_hub.constraints.expressions.model import HubModel
 from pypsa_hub.constraints.expressions.stacks import padded
 from pypsa_hub.constraints.expressions.violations import Violation, violation
@@ -25,7 +27,27 @@ from pypsa_hub.network.tables import Tables
 _SHORT, _TINY, _JOINED = 1e-3, 1e-6, 1.25
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Pieces(Sos):
+    lows: np.ndarray
+    """Each piece's smallest size, as `positions` has its largest."""
+    tops: Linear
+    """The share of each piece that is at its largest size."""
+
+    def at_stake(self, x: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where the blend's size is on offer, it gains only what that size really costs more."""
+        labels, lows = self.tops.labels.reshape(self.labels.shape), self.lows
+        widths, rises = self.positions[0] - lows, np.where(labels == ABSENT, 0.0, cost[labels])
+        shares, tops = self.weights(x), self.tops.value(x).reshape(labels.shape)
+        size = (shares * lows + tops * widths).sum(-1, keepdims=True)
+        paid = (shares * cost[self.labels] + tops * rises).sum(-1)
+        top = (size - lows) / widths.clip(NOISE)
+        is_near = np.abs(size - size.clip(lows, lows + widths)) <= NOISE * (1 + size)
+        offers = cost[self.labels] + top.clip(0, 1) * rises
+        due = np.min(offers, axis=-1, where=is_near & (self.labels != ABSENT), initial=np.inf)
+        is_offered = np.isfinite(due)
+        return np.where(is_offered, due - paid, super().at_stake(x, cost)[0]), is_offered
+
     def choice(self, x: np.ndarray) -> np.ndarray:
         """The first piece that holds the blend: a smaller one would throttle the whole hub."""
         weights, tops = self.weights(x), self.positions[0]
@@ -114,10 +136,10 @@ def _choose_piece(
     model.add_capital_cost(component, names, (constant * share + slope * size).fold(count))
     if component == "Link":
         charge_stacks_on_capital(model, names, (low, high), (share - top, top), suffix)
-    tops = high.reshape(len(names), count)
-    limit = np.ones((1, 1, len(names)))
+    lows, highs = low.reshape(len(names), count), high.reshape(len(names), count)
+    name, limit = f"{component}_piece{suffix}", np.ones((1, 1, len(names)))
     model.sos_sets.append(
-        _Pieces(f"{component}_piece{suffix}", names, share, 1, limit, (tops,), per_step=False)
+        _Pieces(name, names, share, 1, limit, (highs,), per_step=False, lows=lows, tops=top)
     )
 
 

@@ -103,6 +103,16 @@ class Sos:
     def violated(self, x: np.ndarray) -> np.ndarray:
         return self.excess(x) > NOISE * (0.1 + 0.1 * self.weights(x).sum(-1))
 
+    def at_stake(self, x: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The money in each blend, and whether that is all that the blend gains.
+
+        In general it is only how far the costs of the blended options lie apart.
+        """
+        weights, costs = self.weights(x), cost[self.labels]
+        mean = (weights * costs).sum(-1) / weights.sum(-1).clip(1e-300)
+        money = (weights * np.abs(costs - mean[..., None])).sum(-1)
+        return money, np.zeros(money.shape, dtype=bool)
+
 
 @dataclass(frozen=True, eq=False)
 class OpenCosts:

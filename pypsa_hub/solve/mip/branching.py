@@ -55,7 +55,7 @@ def split_options(sos: Sos, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     used = weights > 1e-7 * weights.sum(-1, keepdims=True)
     first, last = used.argmax(-1), len(order) - 1 - used[..., ::-1].argmax(-1)
     middle = (weights * order).sum(-1) / weights.sum(-1).clip(1e-300)
-    if sos.covers:
+    if sos.span == 1 and not sos.per_step:  # at the blend's own size, however the options lie
         middle = sos.choice(x) - 1
     if sos.span == 1:
         cut = np.floor(middle).clip(first, last - 1)[..., None]
@@ -92,23 +92,24 @@ def _unit_halves(multiple: IntegerMultiple, count: int, at: Any) -> list[Half]:
 
 
 def branch_on_design(
-    relaxation: Relaxation, program: LinearProgram, x: np.ndarray, noise: float
+    relaxation: Relaxation, program: LinearProgram, x: np.ndarray, noise: float, trifle: float
 ) -> tuple[float, list[LinearProgram]]:
     """The money in the weightiest blended design decision, and its halves; none if all are made.
 
-    That money is how far the costs of the blended options lie apart. Where it is the same, the
-    most blended decision is taken.
+    Where the money is the same, the most blended decision is taken. Blends that are known to
+    gain less than `trifle` between them count as made.
     """
     found: list[tuple[float, float, list[Half]]] = []
+    known: list[tuple[float, float, list[Half]]] = []
     for sos in relaxation.model.sos_sets:
         if not sos.per_step:
-            weights, costs = sos.weights(x), program.cost[sos.labels]
-            total = weights.sum(-1).clip(1e-300)
-            blend = sos.excess(x) / total * sos.violated(x)
-            mean = (weights * costs).sum(-1) / total
-            money = (weights * np.abs(costs - mean[..., None])).sum(-1)
+            blend = sos.excess(x) / sos.weights(x).sum(-1).clip(1e-300) * sos.violated(x)
+            money, is_known = sos.at_stake(x, program.cost)
             for at in map(tuple, np.argwhere(blend > noise)):
-                found.append((money[at], blend[at], _option_halves(sos, x, at)))
+                decision = money[at], blend[at], _option_halves(sos, x, at)
+                (known if is_known[at] else found).append(decision)
+    if sum(money for money, _, _ in known) >= trifle:
+        found += known
     whole = np.flatnonzero(relaxation.integer & (relaxation.program.step < 0))
     fraction = np.abs(x[whole] - x[whole].round())
     for column, share in zip(whole[fraction > noise], fraction[fraction > noise], strict=True):

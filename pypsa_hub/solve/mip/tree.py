@@ -33,7 +33,7 @@ _NEW_SPLITS = 0.2  # with this share of newly blended steps, a node is solved ag
 _SAME_DESIGN = 0.005
 _ROUGH = 1e-4  # a smaller blend in a roughly solved program is noise
 _LADDERS = 2  # each widens the border of a node's program
-_ACCURACY = 0.05  # of the gap
+_ACCURACY, _TRIFLE = 0.05, 0.2  # of the gap
 _STALLED, _STALLS = 0.05, 4  # of what a node's bound lacks; nodes in a row
 
 _Relaxed = tuple[Hull | None, LpSolution]
@@ -92,6 +92,8 @@ class Tree:
                 if not children and bound < math.inf:
                     self._ends.append((bound, next(self._order), node.child(node.program)))
                 nodes -= node.split_steps
+                if self.stalls >= _STALLS and math.isfinite(nodes):  # the caller has other means
+                    nodes = 0
             incumbent.raise_bound(min((end[0] for end in queue[:1] + self._ends), default=math.inf))
 
     def _has_open_node(self) -> bool:
@@ -141,7 +143,8 @@ class Tree:
             return []
         x = solution.x[: len(program.cost)]
         noise = 1e-6 if node.solution or self.by_step else _ROUGH
-        stake, halves = branch_on_design(self.relaxation, program, x, noise)
+        trifle = -math.inf if self.by_step else _TRIFLE * self.incumbent.allowance()
+        stake, halves = branch_on_design(self.relaxation, program, x, noise, trifle)
         if halves:
             if node.solution is None and stake < self.incumbent.allowance():
                 self._to_round.append((False, bound, x))
