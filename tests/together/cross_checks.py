@@ -4,7 +4,9 @@ import math
 import re
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 from together import same_hubs
@@ -14,12 +16,15 @@ from together.own_books import INTERNAL, OwnBooks, shares
 import pypsa_hub as ph
 from pypsa_hub.defaults import GAP
 from pypsa_hub.network.records import hub_records
+from pypsa_hub.solve import cores
+from pypsa_hub.solve.lp import engine
+from pypsa_hub.solve.mip import search, splits
 from pypsa_hub.solve.strategy import optimize
 from pypsa_hub.studies.scenarios import Futures, scenario_network
 
 # The model's chords lie up to 0.003 % below a cost curve, so its optimum may be that far off.
 NOISE, CHORDS = 2e-6, 1e-4
-_PATIENCE = 4
+_PATIENCE, _LONG_RUN = 4, 12  # times the first solve; seconds
 _BATTOLYSER_GAP = 0.01
 """Its law is not convex, and the search may stop short even of this. The bounds still hold."""
 WEIGHTS = (0.3, 0.7)
@@ -32,6 +37,18 @@ def seeds_in(text):
 
 def loaded(content):
     return ph.load(same_hubs.with_foreign_money(content))
+
+
+@contextmanager
+def as_on_a_year():
+    """Interior points, two programs at once, and no MILP solver for the whole hub."""
+    with (
+        mock.patch.object(engine, "SIMPLEX_COLUMNS", 0),
+        mock.patch.object(cores, "_PAIRED_ENTRIES", range(10**9)),
+        mock.patch.object(splits, "_FEW", 0),
+        mock.patch.object(search.Search, "_branch_and_cut", lambda *_: None),
+    ):
+        yield
 
 
 def _design(result):
@@ -130,21 +147,19 @@ class Checks:
             assert abs(amount - due) <= noise, f"'{owner}' has not its share of '{name}'"
 
     def renaming(self):
+        """Only a search that the clock ended may give another design, or another split."""
         other = self.solved(loaded(same_hubs.renamed(self.content, self.seed)))
         self.agrees_with(other)
-
-        def is_same(table):
-            ours, theirs = getattr(self.result, table), getattr(other, table)
-            theirs = theirs.rename(columns=lambda column: column.partition(" ")[2])
-            return (ours - theirs[ours.columns]).abs().max().max() < 1e-4
-
-        if (
-            abs(other.npv - self.result.npv) <= self.noise
-            and is_same("flows")
-            and is_same("prices")
-        ):
+        if "stopped" not in (self.result.status, other.status):
             moved = (other.owners["npv"] - self.result.owners["npv"]).abs()
-            assert not (moved > self.noise).any(), f"the owners' NPVs move by {moved.to_dict()}"
+            moved["all"] = abs(other.npv - self.result.npv)
+            assert not (moved > self.noise).any(), f"the NPVs move by {moved.to_dict()}"
+
+    def long_run(self):
+        """The methods that a year gets enclose the same optimum, however far they come."""
+        with as_on_a_year():
+            other = self.hub.solve(gap=self.gap, time_limit=min(self.seconds / 2, _LONG_RUN))
+        self.agrees_with(other)
 
     def scaling(self):
         self.agrees_with(self.solved(loaded(same_hubs.scaled(self.content))), same_hubs.FACTOR)

@@ -17,7 +17,7 @@ from together.same_hubs import in_one_file
 import pypsa_hub as ph
 
 ATTEMPTS = 60
-CHECKS = ("milp", "cash", "renaming", "scaling", "fixing", "saving", "widening")
+CHECKS = ("milp", "cash", "renaming", "scaling", "fixing", "saving", "widening", "long_run")
 _MATCHED_TOGETHER = 4  # matching joins all hubs of a file into one, which is far harder
 _LATE = (OutOfTime, ph.StoppedError)
 
