@@ -9,7 +9,7 @@ FACTOR = 1000
 _GROW = {"MW", "MWh", "EUR", "EUR/km", "unit", "m3", "series of MW"}
 _SIZES = {"capacity", "power", "sell", "buy"}  # they may be other things than a quantity
 _RFNBO_PRICES = {"other_price", "cheap_hours", "ets_price"}
-_NOT_NAMES = {"type", "carrier", "technology", "inputs", "outputs"}
+_NOT_NAMES = {"type", "owner", "carrier", "technology", "inputs", "outputs"}
 
 
 def _with_names(content, names):
