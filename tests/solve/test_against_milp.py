@@ -222,12 +222,35 @@ def best_with_starts(prices, quota):
     return m.best() + quota * 150 * 8760
 
 
+def plant_with_starts(prices):
+    assets = {
+        "el": electrolyser(50, efficiency=0.7, min_load=0.5, start_cost=10, capex=1e5),
+        "tank": {"type": "cavern", "capacity": 60},
+        "use": {"type": "demand", "carrier": "hydrogen", "rate": 4, "price": 150},
+        "spot": hydrogen(40),
+        "trailers": hydrogen(120, sell=False, buy=True),
+        "grid": power(prices.tolist(), sell=False, buy=True),
+    }
+    return tiny(len(prices), assets), best_with_starts(prices, 4) - 50 * 1e5
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 1])
-def test_stretches_improve_both_the_design_and_a_true_bound(seed, monkeypatch):
+def test_rounding_alone_keeps_a_run_that_a_part_of_a_stack_would_serve(as_on_a_year, monkeypatch):
+    """A third of the stack would make a day's demand in its eight cheap hours."""
+    monkeypatch.setattr(search.Search, "_close_gap", lambda *_: None)
+    hub, best = plant_with_starts(np.tile([*[29, 30] * 4, *[300] * 16], 3))
+    result = hub.solve()
+    assert result.flows["el.cold_start"].sum() <= 3 * 50
+    assert best - 0.05 * result.investment <= result.npv <= best + 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "paired"), [(0, False), (1, True)])
+def test_stretches_improve_both_the_design_and_a_true_bound(seed, paired, monkeypatch):
     def stop(self, *_):
         self.backend.deadline = -np.inf
 
+    monkeypatch.setattr(cores, "_PAIRED_ENTRIES", range(10**9 * paired))
     monkeypatch.setattr(search.Search, "_is_tiny", lambda _: False)
     monkeypatch.setattr(search.Search, "_branch_and_cut", stop)
     gains = {"improve": [], "prove": []}
@@ -242,15 +265,8 @@ def test_stretches_improve_both_the_design_and_a_true_bound(seed, monkeypatch):
         monkeypatch.setattr(stretches.Stretches, name, watched)
     hours = np.arange(200)
     prices = (50 + 35 * np.sin(hours / 3) + np.random.default_rng(seed).normal(0, 15, 200)).round()
-    assets = {
-        "el": electrolyser(50, efficiency=0.7, min_load=0.5, start_cost=10, capex=1e5),
-        "tank": {"type": "cavern", "capacity": 60},
-        "use": {"type": "demand", "carrier": "hydrogen", "rate": 4, "price": 150},
-        "spot": hydrogen(40),
-        "trailers": hydrogen(120, sell=False, buy=True),
-        "grid": power(prices.tolist(), sell=False, buy=True),
-    }
-    best, result = best_with_starts(prices, 4) - 50 * 1e5, tiny(200, assets).solve(gap=1e-6)
+    hub, best = plant_with_starts(prices)
+    result = hub.solve(gap=1e-6)
     assert best - 0.002 * result.investment <= result.npv <= best + 1
     assert result.npv_bound >= best - 1
     assert min(max(gains["improve"]), max(gains["prove"])) > 100
@@ -288,3 +304,27 @@ def test_rounding_alone_gathers_a_light_wind_in_a_battery(capacity, as_on_a_year
     best, result = best_with_a_battery(profile, capacity), tiny(48, assets).solve(gap=1e-4)
     assert followed
     assert 0.9 * best <= result.npv <= best * (1 + 1e-7) <= result.npv_bound * (1 + 2e-7)
+
+
+@pytest.mark.slow
+def test_economies_of_scale_on_two_assets_need_few_nodes(as_on_a_year, monkeypatch):
+    """Every pair of sizes is tried. A concave cost is least where a size equals some wind."""
+    nodes = watch(monkeypatch, tree.Tree, "_explore")
+    winds = np.random.default_rng(0).integers(0, 100, 48)
+    scale = {"reference": 50, "exponent": 0.8}
+    assets = {
+        "wind": wind((winds / 100).tolist()),
+        "el": electrolyser({"max": 2000}, capex=6e5, scale=scale),
+        "line": cable({"max": 2000}, capex=1.5e5, scale=scale),
+        "h2": hydrogen(110),
+        "grid": power(60, at="shore"),
+    }
+    plant, line = np.meshgrid(np.arange(101), np.arange(101))
+    taken = np.minimum(winds[:, None, None], plant)
+    sent = np.minimum(winds[:, None, None] - taken, line)
+    capital = 50 * (6e5 * (plant / 50) ** 0.8 + 1.5e5 * (line / 50) ** 0.8)
+    best = (8760 * (110 * taken + 60 * sent).mean(axis=0) - capital).max()
+    result = tiny(48, assets).solve()
+    assert result.status == "optimal"
+    assert best - 0.002 * result.investment <= result.npv <= best + 1 <= result.npv_bound + 2
+    assert len(nodes) < 40

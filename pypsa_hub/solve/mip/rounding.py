@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from pypsa_hub.constraints.expressions.discrete import NOISE, IntegerMultiple, Restriction, Sos
+from pypsa_hub.constraints.expressions.discrete import IntegerMultiple, Restriction
 from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.face import is_as_good, optimal_face
 from pypsa_hub.solve.mip.batteries import Batteries, uneven
+from pypsa_hub.solve.mip.fixings import SLIVER, WHOLE, Fixings, round_counts
 from pypsa_hub.solve.program import LinearProgram
 from pypsa_hub.solve.relaxation import (
     Relaxation,
@@ -20,131 +21,11 @@ from pypsa_hub.solve.relaxation import (
     restricted,
     row_steps,
     with_bounds,
-    with_slack,
 )
 
-_OPEN = -1
-_WHOLE = 1e-4  # of a unit
-_SLIVER = 0.01  # of a unit's flow, for which no further unit is started
-_WORTH_A_START = 0.2  # of a unit
-_MOST, _NEARLY_ALL = 2 / 3, 0.95
 _SHRUNK = 0.75
 _ROUNDS, _REPAIRS, _LOCAL_REPAIRS = 8, 12, 2
 _ALL_FROM_ROUND = 2  # waste that moves to another hour whenever one is fixed ends here
-
-
-def round_counts(multiple: IntegerMultiple, x: np.ndarray) -> np.ndarray:
-    """Carry the rounding error forward in time, so that a store sees about the same totals.
-
-    Where a start costs, the relaxation keeps a part of a unit on through a whole run. The whole
-    unit takes that run over: it can turn down, whereas one that stays off leaves a shortage.
-    """
-    count = multiple.count(x)
-    count = np.where(np.abs(count - count.round()) < _WHOLE, count.round(), count)
-    steady = np.floor(count + (1 - _WORTH_A_START if multiple.turns_down else 0.5))
-    if multiple.load is not None:  # where a whole number of units can carry the flow, keep it
-        flow, least = multiple.load
-        units = flow.value(x) / multiple.unit.value(x).clip(NOISE)
-        fewest, most = np.ceil(units - _SLIVER), np.floor(units / least.clip(1e-9) + 1e-4)
-        count = np.where((count % 1 > 0) & (fewest <= most), count.clip(fewest, most), count)
-    carried = np.floor(count) + np.diff(
-        np.floor((count % 1).cumsum(axis=1) + 0.5), axis=1, prepend=0
-    )
-    return np.where(multiple.steady, steady, carried)
-
-
-def round_choice(sos: Sos, x: np.ndarray) -> np.ndarray:
-    """A size that makes up most of a blend is likelier than the one beside it that covers all."""
-    choice, weights = sos.choice(x), sos.weights(x)
-    if sos.per_step or sos.span > 1:
-        return choice
-    heaviest = weights.argmax(-1)
-    is_built = sos.positions[0][np.arange(len(sos.names)), heaviest] > 0
-    prevails = is_built & (
-        weights.max(-1) > (_MOST if sos.covers else _NEARLY_ALL) * weights.sum(-1)
-    )
-    return np.where(prevails & (np.abs(heaviest - choice) == 1), heaviest, choice)
-
-
-@dataclass
-class Fixings:
-    """The decisions made so far: whole counts, and chosen options where they are not open."""
-
-    relaxation: Relaxation
-    counts: dict[IntegerMultiple, np.ndarray] = field(default_factory=dict)
-    choices: dict[Sos, np.ndarray] = field(default_factory=dict)
-
-    def copy(self) -> Fixings:
-        return Fixings(self.relaxation, dict(self.counts), dict(self.choices))
-
-    def extend(self, x: np.ndarray, everything: bool = False, first: bool = False) -> None:
-        """Make what `x` blends. `first` leaves open what may be noise or follow from counts."""
-        eager_done = not first and all(
-            m in self.counts for m in self.relaxation.multiples if not m.lazy
-        )
-        for multiple in self.relaxation.multiples:
-            due = not multiple.lazy or everything or (eager_done and multiple.violated(x).any())
-            if due and multiple not in self.counts:
-                self.counts[multiple] = round_counts(multiple, x)
-        moved = self.moved_from(x, self.relaxation.model.multiples, _SLIVER)[..., None]
-        for sos in self.relaxation.model.sos_sets:
-            chosen = self.choices.get(sos, np.full(sos.labels.shape[:-1], _OPEN))
-            clearly = sos.excess(x) > _SLIVER * (1 + sos.weights(x).sum(-1))
-            blended = clearly if first else sos.violated(x)
-            due = (blended & ~moved if sos.lazy else blended) | everything | (not sos.per_step)
-            self.choices[sos] = np.where((chosen == _OPEN) & due, round_choice(sos, x), chosen)
-
-    def moved_from(self, x: np.ndarray, among: Sequence[IntegerMultiple], by: float) -> np.ndarray:
-        """The steps in which one of these counts is fixed more than `by` from its value at `x`."""
-        moved = np.zeros(self.relaxation.model.tables.shape, dtype=bool)
-        for multiple in self.counts.keys() & among:
-            moved |= (np.abs(multiple.count(x) - self.counts[multiple]) > by).any(axis=-1)
-        return moved
-
-    def _barred(self) -> np.ndarray:
-        barred = [
-            sos.labels[sos.outside(chosen) & (chosen != _OPEN)[..., None]]
-            for sos, chosen in self.choices.items()
-        ]
-        return np.concatenate([np.zeros(0, dtype=int), *barred])
-
-    def _rows(self) -> list[Restriction]:
-        return [
-            Restriction(multiple.quantity - count * multiple.unit, 0.0, 0.0, multiple.where)
-            for multiple, count in self.counts.items()
-        ]
-
-    def fixed(self, program: LinearProgram) -> LinearProgram:
-        return restricted(with_bounds(program, self._barred(), upper=0.0), self._rows())
-
-    def elastic(self, program: LinearProgram, penalty: float) -> LinearProgram:
-        """The decisions as wishes, to find out which of them cannot be kept."""
-        cost = program.cost.copy()
-        barred = self._barred()
-        cost[barred] += np.where(
-            program.step[barred] < 0, penalty * self.relaxation.model.tables.shape[1], penalty
-        )
-        fixed = restricted(replace(program, cost=cost), self._rows())
-        return with_slack(fixed, np.arange(len(program.row_lower), len(fixed.row_lower)), penalty)
-
-    def give_way(self, x: np.ndarray) -> bool:
-        """Move each decision that an elastic solution breaks, the way it is broken."""
-        moved = False
-        for multiple, count in self.counts.items():
-            miss = np.where(multiple.where, multiple.count(x) - count, 0.0)
-            miss = np.where(np.abs(miss) > 10 * NOISE, miss, 0.0)
-            self.counts[multiple] = count + np.sign(miss) * np.ceil(np.abs(miss) - 10 * NOISE)
-            moved |= bool(miss.any())
-        for sos, chosen in self.choices.items():
-            barred = sos.weights(x) * sos.outside(chosen) * (chosen != _OPEN)[..., None]
-            wanted, broken = barred.argmax(-1), barred.sum(-1) > 10 * NOISE
-            toward = np.where(wanted > chosen, wanted - sos.span + 1, wanted)
-            if sos.span > 1:
-                own = sos.choice(x)
-                toward = np.where(own != chosen, own, chosen + np.sign(toward - chosen))
-            self.choices[sos] = np.where(broken, toward, chosen)
-            moved |= bool(broken.any())
-        return moved
 
 
 @dataclass(frozen=True, eq=False)
@@ -252,7 +133,7 @@ class Rounder:
         Otherwise one stack switched on in a calm would shrink the whole plant to fit that hour.
         """
         multiples = [m for m in self.relaxation.model.multiples if m in fixings.counts]
-        rounded = fixings.moved_from(x, [m for m in multiples if m not in known], _WHOLE)
+        rounded = fixings.moved_from(x, [m for m in multiples if m not in known], WHOLE)
         if not rounded.any():
             return
         x = _in_whole_modules(self.relaxation, x[: len(program.cost)])
@@ -284,7 +165,7 @@ class Rounder:
             return point
         sized, trial = np.array(list(self.relaxation.capacities)), fixings.copy()
         at_least = with_bounds(
-            program, sized, np.minimum((1 - _SLIVER) * x[sized], program.upper[sized])
+            program, sized, np.minimum((1 - SLIVER) * x[sized], program.upper[sized])
         )
         other = self._solve(at_least, trial) and self._solve(program, trial)
         if other is None or other.objective >= point.objective:
@@ -317,9 +198,9 @@ def _has_shrunk(point: Solved, x: np.ndarray) -> bool:
     """Whether some stacks are far smaller than at `x`, and at a loss."""
     cost, multiples = point.relaxation.program.cost, point.relaxation.model.multiples
     x = x[: len(cost)]
-    loses = point.objective - cost @ x > _WHOLE * (np.abs(cost) @ np.abs(x))
+    loses = point.objective - cost @ x > WHOLE * (np.abs(cost) @ np.abs(x))
     return loses and any(
-        (m.unit.value(point.x) < _SHRUNK * m.unit.value(x) - _SLIVER).any() for m in multiples
+        (m.unit.value(point.x) < _SHRUNK * m.unit.value(x) - SLIVER).any() for m in multiples
     )
 
 
@@ -330,7 +211,7 @@ def _in_whole_modules(relaxation: Relaxation, x: np.ndarray) -> np.ndarray:
     is_pair = (np.diff(program.matrix.indptr) == 2) & (program.row_lower == program.row_upper)
     pairs = program.matrix[is_pair & (program.row_lower == 0)].indices.reshape(-1, 2)
     for count, capacity in (pairs.T, pairs.T[::-1]):
-        built = is_count[count] & (x[count] > _WHOLE)
+        built = is_count[count] & (x[count] > WHOLE)
         x[capacity[built]] *= np.floor(x[count[built]] + 0.5) / x[count[built]]
     return x
 
