@@ -23,6 +23,7 @@ class _Words(NamedTuple):
 
 _CAPACITY = _Words("the capacity of {}", "Raise it")
 _LARGEST = _Words("the largest capacity of {}", "Raise its `max`, or add to its `sizes`")
+_SMALLEST = _Words("the smallest size of {}", "Add a smaller one to its `sizes`")
 _LEAST_LOAD = _Words("the `min_load` of {}", "Lower it, or give it more `modules`")
 _RULES = {
     r"-ext-._nom-upper": _LARGEST,
@@ -46,12 +47,12 @@ _RULES = {
     r"-p_(least|most)": _Words("the `sell` or `buy` of {}", "Raise it"),
     r"-p_set": _Words("the set flow of {}", "Lower it"),
     r"^shared_limits": _Words("the limit {}", "Raise it"),
-    r"-piece-|_piece_": _LARGEST,
+    r"-piece-size": _LARGEST,
 }
 # These say what things are, and no key loosens them.
 _DEFINITIONS = re.compile(
     r"balance|definition|follows|-curve-|-wear-|_wear_|-reverse-p_nom|-storage-drain|recycling"
-    r"|cold_start-lower|matching_|unmatched|island_discharge|one_way|_unit$"
+    r"|cold_start-lower|matching_|unmatched|island_discharge|one_way|_unit$|-piece-|_piece_"
 )
 
 
@@ -111,13 +112,15 @@ def rules_in_the_way(relaxation: Relaxation, duals: np.ndarray) -> list[str]:
         priced = (rows >= 0) & (np.abs(duals[rows]) > noise)
         for column in np.flatnonzero(priced.any(axis=0)):
             member = members[column]
-            if member not in assets and re.search(r"_(allowed|part_|rest_)|-piece-top", name):
+            if member not in assets and re.search(r"_(allowed|part_|rest_)", name):
                 member = member.rpartition(" ")[0]  # one of its options
             asset, kind = assets.get(member, (member, None))
             for row in rows[priced[:, column], column]:
                 own: _Words | None = words
                 if flow := re.fullmatch(r"(\w+)-(?:fix|ext)-\w+?(?<!_nom)-(upper|lower)", name):
                     own = _of_flow(words, flow[2] == "upper", kind, is_sign[row], flow[1])
+                if "-piece-size" in name and duals[row] < 0:
+                    own = _SMALLEST
                 if own == _CAPACITY and member in sized:
                     continue  # what limits that capacity has a row of its own
                 if own and not (name.endswith("online-all") and member not in must_run):

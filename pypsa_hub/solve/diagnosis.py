@@ -12,6 +12,7 @@ from pypsa_hub.network.records import NOMINAL, Ref, hub_records
 from pypsa_hub.network.tables import Tables
 from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.conflicts import rule_rows, rules_in_the_way, when
+from pypsa_hub.solve.lp.arrays import entry_rows, with_values
 from pypsa_hub.solve.program import LinearProgram, LpSolution
 from pypsa_hub.solve.relaxation import Relaxation, with_bounds, with_slack
 
@@ -85,8 +86,12 @@ def _least_missed(
     found = backend.lp(lenient)
     if found.status != "optimal":
         return found
-    # A hub that misses nothing has arbitrary prices, and none of its rules is to blame.
-    of_column, of_row = lenient.groups()
+    # A price is arbitrary unless other prices lead from it to something that is missed.
+    is_priced = np.abs(found.row_dual) > 1e-7 * np.abs(found.row_dual).max()
+    priced = with_values(
+        lenient.matrix, lenient.matrix.data * is_priced[entry_rows(lenient.matrix)]
+    )
+    of_column, of_row = replace(lenient, matrix=priced != 0).groups()
     missed = lenient.cost * found.x
     is_short = np.isin(of_row, of_column[missed > 1e-6 * missed.max()])
     return replace(found, row_dual=found.row_dual * is_short)

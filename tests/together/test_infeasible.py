@@ -52,6 +52,16 @@ CASES = {
         {"limits": {"area": {"assets": "el", "total": 10}}},
         {"limits.area.total": 20},
     ),
+    "the smallest size of 'el'. Add a smaller one": (
+        {"el": electrolyser({"min": 20}, sizes={40: 1, 60: 2}), "use": use(20)},
+        {"limits": {"area": {"assets": "el", "total": 30}}},
+        {"assets.el.sizes": {25: 1, 40: 2}},
+    ),
+    "the largest capacity of 'stepped'. Raise its `max`, or add to its `sizes`": (
+        {"stepped": {"type": "electrolyser", "sizes": {5: 1, 10: 2}}, "use": use(20)},
+        {},
+        {"assets.stepped.sizes": {5: 1, 20: 2}},
+    ),
     f"the `withdrawal` of 'tank'{SECOND}": (
         CALM
         | {"el": electrolyser(), "use": use(10)}
@@ -101,3 +111,11 @@ def test_a_hub_that_is_feasible_is_not_blamed_for_another():
         side_by_side(3, hubs).solve()
     assert "what 'short: grid' may buy" in str(raised.value)
     assert "whole" not in str(raised.value)
+
+
+def test_a_calm_is_not_blamed_for_limits_that_contradict_each_other():
+    plant = electrolyser({"min": 20}, sizes={40: 1, 60: 2})
+    assets = CALM | {"el": plant, "h2": hydrogen(9), "grid": power(5, buy=80)}
+    with pytest.raises(ph.InfeasibleError, match="the limit 'area") as raised:
+        tiny(3, assets, limits={"area": {"assets": "el", "total": 30}}).solve()
+    assert "'wind'" not in str(raised.value)

@@ -1,6 +1,7 @@
 """Leaving out a `max`, or giving a generous one, changes no answer on any route."""
 
 import pypsa
+import numpy as np
 import pytest
 from hubs import electrolyser, hydrogen, power, solved_by_pypsa, tiny, wind
 from together.side_by_side import side_by_side, total
@@ -182,3 +183,22 @@ def test_a_cavern_with_scale_does_not_depend_on_a_slack_max(most):
     result = tiny(48, assets, time=time, finance=finance).solve()
     assert result.capacities["cavern"] == pytest.approx(133, abs=0.5)
     assert result.npv == pytest.approx(650.3e6, abs=0.05e6)
+
+
+@pytest.mark.slow
+def test_a_long_horizon_without_a_max_keeps_the_fast_solver():
+    """Negative prices add two rows a step to the cable, whose limits are all but zero."""
+    hours, random = 1000, np.random.default_rng(0)
+    shares, prices = random.uniform(0, 1, hours).round(2), random.normal(60, 40, hours).round()
+    assets = {
+        "wind": wind(shares.tolist(), 2000),
+        "line": cable({}, efficiency=0.96, capex=5e5),
+        "el": electrolyser({}, efficiency={0.2: 0.7, 1: 0.6}, modules=4, capex=5e5),
+        "grid": power(prices.tolist(), at="shore", buy=True, buy_tariff=15),
+        "h2": hydrogen(180),
+    }
+    limited = {f"assets.{name}.capacity": {"max": 3000} for name in ("line", "el")}
+    free, held = tiny(hours, assets).solve(), tiny(hours, assets, set=limited).solve()
+    assert free.status == "optimal"
+    assert free.npv <= held.npv_bound + 1 and held.npv <= free.npv_bound + 1
+    assert "banded" in free.summary["solver"] and "piqp" not in free.summary["solver"]

@@ -29,9 +29,12 @@ def _power_of_two(values: np.ndarray | float) -> np.ndarray:
 
 
 def _typical_value(*limits: np.ndarray) -> float:
+    """Limits that stand for a zero with some room, as derived ones do, say nothing of the size."""
     sizes = finite_size(np.concatenate(limits))
-    sizes = sizes[sizes > 1e-6]
-    return float(np.median(sizes)) if sizes.size else 1.0
+    if not (sizes := sizes[sizes > 1e-6]).size:
+        return 1.0
+    token = min(1.0, 1e-3 * np.quantile(sizes, 0.9))
+    return float(np.median(sizes[sizes > token]))
 
 
 def scale(program: LinearProgram) -> Scaled:
