@@ -115,7 +115,8 @@ def test_a_hub_that_is_feasible_is_not_blamed_for_another():
 
 def test_a_calm_is_not_blamed_for_limits_that_contradict_each_other():
     plant = electrolyser({"min": 20}, sizes={40: 1, 60: 2})
-    assets = CALM | {"el": plant, "h2": hydrogen(9), "grid": power(5, buy=80)}
+    assets = CALM | {"el": plant, "other": electrolyser(min_load=0.2), "h2": hydrogen(9)}
+    assets |= {"use": use(30), "grid": power(5, buy=80)}
     with pytest.raises(ph.InfeasibleError, match="the limit 'area") as raised:
         tiny(3, assets, limits={"area": {"assets": "el", "total": 30}}).solve()
     assert "'wind'" not in str(raised.value)

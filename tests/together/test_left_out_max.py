@@ -1,9 +1,9 @@
 """Leaving out a `max`, or giving a generous one, changes no answer on any route."""
 
-import pypsa
 import numpy as np
+import pypsa
 import pytest
-from hubs import electrolyser, hydrogen, power, solved_by_pypsa, tiny, wind
+from hubs import cable, electrolyser, hydrogen, power, solved_by_pypsa, tiny, wind
 from together.side_by_side import side_by_side, total
 
 import pypsa_hub as ph
