@@ -71,6 +71,18 @@ def admissible(program: LinearProgram, row_dual: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(pressed) & np.isfinite(row_dual), row_dual, 0.0)
 
 
+def _within_slack_costs(program: LinearProgram, dual: np.ndarray) -> np.ndarray:
+    """A column of one entry and no upper bound, such as a start, caps its row's dual."""
+    matrix = program.matrix
+    is_slack = (np.bincount(matrix.indices, minlength=matrix.shape[1]) == 1) & (program.cost >= 0)
+    entries = np.flatnonzero((is_slack & np.isinf(program.upper))[matrix.indices])
+    row, factor = np.searchsorted(matrix.indptr, entries, side="right") - 1, matrix.data[entries]
+    cap, dual = program.cost[matrix.indices[entries]] / factor, dual.copy()
+    np.minimum.at(dual, row[factor > 0], cap[factor > 0])
+    np.maximum.at(dual, row[factor < 0], cap[factor < 0])
+    return dual
+
+
 def lagrangian_bound(program: LinearProgram, row_dual: np.ndarray, x: np.ndarray) -> float:
     """The least of `cost @ x - dual @ (matrix @ x - limit)` over the columns' bounds.
 
@@ -78,7 +90,7 @@ def lagrangian_bound(program: LinearProgram, row_dual: np.ndarray, x: np.ndarray
     stated or implied, holds: rounding noise in their reduced costs is charged over ten times
     the largest value in `x`, and anything more than noise gives minus infinity.
     """
-    dual = admissible(program, row_dual)
+    dual = _within_slack_costs(program, admissible(program, row_dual))
     limit = np.where(dual > 0, program.row_lower, np.where(dual < 0, program.row_upper, 0.0))
     reduced = program.cost - program.matrix.T @ dual
     lower, upper = implied_bounds(program, reduced > 0, reduced < 0)

@@ -12,6 +12,7 @@ from lp_programs import Builder, assert_optimal, hub_program, reference
 from scipy import sparse
 
 from pypsa_hub.solve.lp import banded, engine, solve_lp
+from pypsa_hub.solve.lp.certificate import lagrangian_bound
 from pypsa_hub.solve.program import LinearProgram
 
 
@@ -146,3 +147,11 @@ def test_nan_is_refused_rather_than_solved_around(field):
     program = merit_order(60)[0]
     with pytest.raises(ValueError, match="number"):
         solve_lp(replace(program, **{field: getattr(program, field) * np.nan}))
+
+
+def test_a_dual_above_the_cost_of_its_slack_still_gives_a_bound():
+    """Of a demand of 10, at most 4 come at a cost of 1, and the rest costs 5: 34 in all."""
+    matrix, endless = sparse.csr_array([[1.0, 1.0]]), np.array([np.inf])
+    limits = np.array([10.0]), endless, np.zeros(2), np.array([4, np.inf])
+    program = LinearProgram(np.array([1.0, 5.0]), matrix, *limits, np.zeros(2, dtype=int))
+    assert lagrangian_bound(program, np.array([5.01]), np.array([4.0, 6.0])) == pytest.approx(34)
