@@ -32,6 +32,8 @@ class _Peers(NamedTuple):
 
 def shared_evenly(point: Solved, backend: Backend) -> np.ndarray:
     """An equally good point: first with equal capacities, then with flows in proportion to them."""
+    if backend.seconds_left <= 0:
+        return point.x
     model, x, face = point.relaxation.model, point.x, optimal_face(point, point.program)
     capacities = point.relaxation.capacities
     kinds = [_kinds(model, component, [name])[0] for component, name in capacities.values()]
