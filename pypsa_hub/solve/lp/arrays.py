@@ -40,10 +40,11 @@ def with_values(matrix: sparse.csr_array, values: np.ndarray) -> sparse.csr_arra
 def reduce_rows(
     matrix: sparse.csr_array, operation: np.ufunc, values: np.ndarray, empty: float = 0.0
 ) -> np.ndarray:
-    """Combine one value an entry into one value a row."""
+    """The `np.minimum` or `np.maximum` in each row, of one value an entry."""
     filled = np.diff(matrix.indptr) > 0
     result = np.full(matrix.shape[0], empty, dtype=values.dtype)
-    result[filled] = operation.reduceat(values, matrix.indptr[:-1][filled])
+    result[filled] = values[matrix.indptr[:-1][filled]]
+    operation.at(result, entry_rows(matrix), values)  # on short rows, far quicker than `reduceat`
     return result
 
 

@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from pypsa_hub.solve.lp.arrays import entry_room, finite_size, with_values
+from pypsa_hub.solve.lp.arrays import entry_room, entry_rows, finite_size, with_values
 from pypsa_hub.solve.program import LinearProgram
 
 ROW_ALLOWANCE = 1e-6
 PROPAGATION_ROUNDS = 12
 # On a column that nothing bounds, a reduced cost this small beside its terms is rounding.
 DUAL_NOISE = 1e-7
+
+Box = tuple[np.ndarray, np.ndarray]
 
 
 def row_violation(program: LinearProgram, x: np.ndarray) -> np.ndarray:
@@ -24,8 +26,11 @@ def broken_rows(
     program: LinearProgram, x: np.ndarray, allowance: float = ROW_ALLOWANCE
 ) -> np.ndarray:
     """Rows missed by more than the allowance, which grows where their terms are very large."""
-    rounding = 1e-12 * (abs(program.matrix) @ np.abs(x))
-    return ~(row_violation(program, x) <= allowance + rounding)
+    violation = row_violation(program, x)
+    broken = ~(violation <= allowance)
+    rounding = 1e-12 * (abs(program.matrix[broken]) @ np.abs(x))
+    broken[broken] = ~(violation[broken] <= allowance + rounding)
+    return broken
 
 
 def snapped(program: LinearProgram, x: np.ndarray) -> np.ndarray:
@@ -43,21 +48,26 @@ def snapped(program: LinearProgram, x: np.ndarray) -> np.ndarray:
     return x
 
 
-def implied_bounds(
-    program: LinearProgram, needs_lower: np.ndarray, needs_upper: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Bounds that every feasible point meets, tightened until the wanted ones are finite."""
+def implied_bounds(program: LinearProgram) -> Box:
+    """Bounds that every feasible point meets, tightened for as long as more become finite."""
     lower, upper = program.lower.copy(), program.upper.copy()
+    signs = (sign * program.matrix.data > 0 for sign in (1, -1))
+    positive, negative = (with_values(program.matrix, each.astype(float)) for each in signs)
     open_before = np.inf
     for _ in range(PROPAGATION_ROUNDS):
         no_lower, no_upper = np.isinf(lower), np.isinf(upper)
         open_now = no_lower.sum() + no_upper.sum()
-        if open_now == open_before or not np.any(no_lower & needs_lower | no_upper & needs_upper):
+        if open_now in (0, open_before):
             break
         open_before = open_now
-        useful = with_values(program.matrix, np.ones(program.matrix.nnz)) @ (no_lower | no_upper)
+        # How many of a row's terms can fall without end, and how many can rise.
+        endless = [
+            positive @ no_lower + negative @ no_upper,
+            positive @ no_upper + negative @ no_lower,
+        ]
         for sign, limit in ((1, program.row_upper), (-1, program.row_lower)):
-            rows = (useful > 0) & np.isfinite(limit)
+            falling, rising = endless[::sign]
+            rows = (falling <= 1) & (rising > 0) & np.isfinite(limit)
             matrix = sign * program.matrix[rows]
             reach = entry_room(matrix, sign * limit[rows], lower, upper) / matrix.data
             np.minimum.at(upper, matrix.indices, np.where(matrix.data > 0, reach, np.inf))
@@ -76,24 +86,27 @@ def _within_slack_costs(program: LinearProgram, dual: np.ndarray) -> np.ndarray:
     matrix = program.matrix
     is_slack = (np.bincount(matrix.indices, minlength=matrix.shape[1]) == 1) & (program.cost >= 0)
     entries = np.flatnonzero((is_slack & np.isinf(program.upper))[matrix.indices])
-    row, factor = np.searchsorted(matrix.indptr, entries, side="right") - 1, matrix.data[entries]
+    row, factor = entry_rows(matrix)[entries], matrix.data[entries]
     cap, dual = program.cost[matrix.indices[entries]] / factor, dual.copy()
     np.minimum.at(dual, row[factor > 0], cap[factor > 0])
     np.maximum.at(dual, row[factor < 0], cap[factor < 0])
     return dual
 
 
-def lagrangian_bound(program: LinearProgram, row_dual: np.ndarray, x: np.ndarray) -> float:
+def lagrangian_bound(
+    program: LinearProgram, row_dual: np.ndarray, x: np.ndarray, box: Box | None = None
+) -> float:
     """The least of `cost @ x - dual @ (matrix @ x - limit)` over the columns' bounds.
 
     It is a lower bound for any duals at all. `x` only sets the reach of columns that no bound,
     stated or implied, holds: rounding noise in their reduced costs is charged over ten times
     the largest value in `x`, and anything more than noise gives minus infinity.
+    A `box` is used in place of the implied bounds.
     """
     dual = _within_slack_costs(program, admissible(program, row_dual))
     limit = np.where(dual > 0, program.row_lower, np.where(dual < 0, program.row_upper, 0.0))
     reduced = program.cost - program.matrix.T @ dual
-    lower, upper = implied_bounds(program, reduced > 0, reduced < 0)
+    lower, upper = box or implied_bounds(program)
     corner = np.where(reduced > 0, lower, np.where(reduced < 0, upper, 0.0))
     endless = np.isinf(corner)
     if endless.any():

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from pypsa_hub.solve.lp.arrays import compact, entry_rows, with_values
-from pypsa_hub.solve.lp.plans import Bilinear, pairs_within_rows
+from pypsa_hub.solve.lp.plans import Bilinear, pairs_within_rows, slots
 from pypsa_hub.solve.lp.rounds import Rounds
 
 REGULARISATION = 1e-12
@@ -38,7 +38,7 @@ class Cholesky:
         self._first, self._size = pattern.shape
         self._sparse, self._depth = pattern.nnz, rounds.bandwidth + 1
         self.entries = self._sparse + rounds.band_rows * self._depth
-        self._keys = entry_rows(pattern) * self._size + pattern.indices
+        self._pattern = pattern
         self._diagonal = self.entry(*[np.arange(self._size)] * 2)
         self._scale = np.ones(self._size)
 
@@ -85,9 +85,10 @@ class Cholesky:
     def entry(self, row: np.ndarray, column: np.ndarray) -> np.ndarray:
         """Where an entry on or below the diagonal is kept."""
         row, column = row.astype(np.int64), column.astype(np.int64)
-        in_band = self._sparse + (column - self._first) * self._depth + row - column
-        in_round = np.searchsorted(self._keys, column * self._size + row)
-        return np.where(column < self._first, in_round, in_band)
+        place = self._sparse + (column - self._first) * self._depth + row - column
+        in_round = column < self._first
+        place[in_round] = slots(self._pattern, column[in_round], row[in_round])
+        return place
 
     def factorise(self, values: np.ndarray, rounding: float) -> bool:
         """Overwrites `values`. Each pivot grows by the share `rounding` of what it started as."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from typing import Literal
 
@@ -15,8 +16,10 @@ from pypsa_hub.solve.lp.arrays import Answer, without_point
 from pypsa_hub.solve.lp.banded import Goal, solve_banded
 from pypsa_hub.solve.lp.certificate import (
     ROW_ALLOWANCE,
+    Box,
     admissible,
     broken_rows,
+    implied_bounds,
     lagrangian_bound,
     proves_infeasible,
     snapped,
@@ -133,7 +136,7 @@ def _solve_plain(program: LinearProgram, request: _Request) -> LpSolution:
     # The last resort leaves out the presolve, in case its rounding was at fault.
     last = solve_highs(program, request.deadline, "simplex")
     if last.status == "optimal":
-        return _restored(program, Presolved(program, []), last)
+        return _Judge(program, Presolved(program, []), request).restored(last)
     unsolved = _unsolved(program, last.status, last.solver)
     return replace(unsolved, bound=bound) if last.status == "stopped" else unsolved
 
@@ -148,13 +151,32 @@ class _Judge:
 
     def accepts(self, answer: Answer) -> bool:
         if self.accepted is None and np.isfinite(answer.x).all():
-            found = _restored(self.program, self.presolved, answer)
+            found = self.restored(answer)
             self.bound = max(self.bound, found.bound)
             if found.status == "optimal" and _stands(self.program, found, self.request):
                 self.accepted = found
             elif found.bound > self.request.cutoff:
                 self.accepted = replace(found, status="stopped")
         return self.accepted is not None
+
+    @cached_property
+    def _implied(self) -> Box:
+        return implied_bounds(self.program)
+
+    def restored(self, answer: Answer) -> LpSolution:
+        program, reduced = self.program, self.presolved.program
+        x, dual = self.presolved.restore(
+            np.clip(answer.x, reduced.lower, reduced.upper), admissible(reduced, answer.row_dual)
+        )
+        x = snapped(program, x)
+        objective, bound = float(program.cost @ x), -math.inf
+        if not self.request.proof:  # the stated bounds are mostly enough to check a point
+            bound = lagrangian_bound(program, dual, x, (program.lower, program.upper))
+        if objective - bound > PROVEN_GAP * (np.abs(program.cost) @ np.abs(x)):
+            bound = lagrangian_bound(program, dual, x, self._implied)
+        if answer.status == "optimal":
+            bound = min(bound, objective)
+        return LpSolution(answer.status, x, dual, objective, bound, answer.solver)
 
     def goal(self) -> Goal:
         """The request in the terms of the presolved program, whose cost lacks a constant."""
@@ -197,19 +219,6 @@ def _without_rows(program: LinearProgram) -> Answer:
     x = np.where(program.cost > 0, program.lower, np.where(program.cost < 0, program.upper, idle))
     status: LpStatus = "optimal" if np.isfinite(x).all() else "unbounded"
     return Answer(status, x, np.zeros(program.matrix.shape[0]), "presolve")
-
-
-def _restored(program: LinearProgram, presolved: Presolved, answer: Answer) -> LpSolution:
-    reduced = presolved.program
-    x, dual = presolved.restore(
-        np.clip(answer.x, reduced.lower, reduced.upper), admissible(reduced, answer.row_dual)
-    )
-    x = snapped(program, x)
-    objective = float(program.cost @ x)
-    bound = lagrangian_bound(program, dual, x)
-    if answer.status == "optimal":
-        bound = min(bound, objective)
-    return LpSolution(answer.status, x, dual, objective, bound, answer.solver)
 
 
 def _stands(program: LinearProgram, found: LpSolution, request: _Request) -> bool:

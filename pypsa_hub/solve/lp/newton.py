@@ -19,7 +19,7 @@ from scipy.linalg import lapack
 from pypsa_hub.solve.lp.arrays import compact, entry_rows
 from pypsa_hub.solve.lp.cholesky import REGULARISATION, Cholesky
 from pypsa_hub.solve.lp.ordering import Ordering
-from pypsa_hub.solve.lp.plans import Bilinear, Linear, pairs_within_rows, runs
+from pypsa_hub.solve.lp.plans import Bilinear, Linear, pairs_within_rows, pattern_of, runs, slots
 
 ROUNDING = 1e-15
 
@@ -94,36 +94,31 @@ class NewtonSystem:
 
         inner, corner, near = high < local, low >= local, column < local
         mixed = ~inner & ~corner
-        keys = [low[mixed] * outer + high[mixed] + to_outer, column[near] * outer + row[near]]
-        pattern, slot = np.unique(np.concatenate(keys), return_inverse=True)
-        self._fixed_coupling = np.bincount(slot[keys[0].size :], value[near], pattern.size)
+        places = np.append(low[mixed], column[near]), np.append(high[mixed] + to_outer, row[near])
+        pattern = pattern_of(*places, (local, outer))
+        of_limits, of_rows = np.split(slots(pattern, *places), [np.count_nonzero(mixed)])
+        self._fixed_coupling = np.bincount(of_rows, value[near], pattern.nnz)
 
         to = np.empty(one.size, dtype=np.int64)
         to[inner] = self._blocks.entry(high[inner], low[inner])
-        to[mixed] = self._blocks.entries + slot[: keys[0].size]
-        self._corner_start = self._blocks.entries + pattern.size
+        to[mixed] = self._blocks.entries + of_limits
+        self._corner_start = self._blocks.entries + pattern.nnz
         first = self._short - to_outer
         to[corner] = (
             self._corner_start + (high[corner] - first) * self._border + low[corner] - first
         )
         shape = (self._corner_start + self._border**2, limits.shape[0])
         self._assembly = Linear(to, product, weight, shape)
-        return np.divmod(pattern, max(outer, 1))
+        return entry_rows(pattern), pattern.indices
 
     def _plan_elimination(self, column: np.ndarray, node: np.ndarray) -> None:
         """Plan `reach = inverse factors @ coupling`."""
         blocks, outer = self._blocks, self._outer
         entry, place = runs(blocks.place[column], (blocks.size - blocks.place)[column])
         later = blocks.sibling(column[entry], place)
-        pattern, slot = np.unique(later * outer + node[entry], return_inverse=True)
-        self._eliminate = Bilinear(
-            slot, entry, blocks.entry(later, column[entry]), (pattern.size, blocks.entries)
-        )
-        self._reach = compact(
-            sparse.coo_array(
-                (np.ones(pattern.size), np.divmod(pattern, max(outer, 1))), (self._local, outer)
-            )
-        )
+        self._reach = pattern_of(later, node[entry], (self._local, outer))
+        to, shape = slots(self._reach, later, node[entry]), (self._reach.nnz, blocks.entries)
+        self._eliminate = Bilinear(to, entry, blocks.entry(later, column[entry]), shape)
         self._reach_transposed = self._reach.T
 
     def _plan_outer(self, direct: sparse.coo_array) -> None:
@@ -137,17 +132,14 @@ class NewtonSystem:
         low = np.concatenate([self._reach.indices[other], direct.row]).astype(np.int64)
         inner, corner = high < 0, low >= short
         edge = ~inner & ~corner
-        pattern, slot = np.unique(low[edge] * border + high[edge], return_inverse=True)
-        self._edge = compact(
-            sparse.coo_array(
-                (np.ones(pattern.size), np.divmod(pattern, max(border, 1))), (short, border)
-            )
-        )
+        places = low[edge], high[edge]
+        self._edge = pattern_of(*places, (short, border))
+        before_corner = factor.entries + self._edge.nnz
         to = np.empty(low.size, dtype=np.int64)
         to[inner] = factor.entry(high[inner] + short, low[inner])
-        to[edge] = factor.entries + slot
-        to[corner] = factor.entries + pattern.size + high[corner] * border + low[corner] - short
-        shape = (factor.entries + pattern.size + border**2, self._reach.nnz)
+        to[edge] = factor.entries + slots(self._edge, *places)
+        to[corner] = before_corner + high[corner] * border + low[corner] - short
+        shape = (before_corner + border**2, self._reach.nnz)
         self._square = Bilinear(to[: one.size], one, other, shape)
         self._direct = to[one.size :].copy(), direct.data
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from pypsa_hub.solve.lp.arrays import entry_rows
+from pypsa_hub.solve.lp.arrays import entry_rows, with_values
 
 
 def runs(start: np.ndarray, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -18,6 +18,18 @@ def pairs_within_rows(matrix: sparse.csr_array, skip: int = 0) -> tuple[np.ndarr
     """Each entry paired with itself and each earlier one of its row, but the first `skip`."""
     start = matrix.indptr[entry_rows(matrix)] + skip
     return runs(start, np.maximum(np.arange(matrix.nnz) - start + 1, 0))
+
+
+def pattern_of(row: np.ndarray, column: np.ndarray, shape: tuple) -> sparse.csr_array:
+    """The distinct entries among these, row by row."""
+    places = row.astype(np.int32), column.astype(np.int32)
+    return sparse.csr_array((np.ones(row.size), places), shape=shape)
+
+
+def slots(pattern: sparse.csr_array, row: np.ndarray, column: np.ndarray) -> np.ndarray:
+    """Where the pattern keeps these entries."""
+    numbered = with_values(pattern, np.arange(pattern.nnz))
+    return numbered[row, column] if row.size else np.zeros(0, dtype=int)
 
 
 class Linear:

@@ -33,6 +33,8 @@ REDUCTIONS = (
 MOST_ROUNDS = 40
 # The presolve ends when no reduction removes this share of the program.
 LEAST_PROGRESS = 0.002
+# These are tried again only once the program has shrunk by this share.
+COSTLY, COSTLY_PROGRESS = (substituted_columns, parallel_rows), 0.05
 
 
 @dataclass(frozen=True)
@@ -79,10 +81,13 @@ def presolve(program: LinearProgram, deadline: float = math.inf) -> Presolved:
     # Steps travel with their columns. Ranks keep their order, and also tell the columns apart.
     step, by_step = program.step, np.argsort(program.step, kind="stable")
     program, undos = replace(program, step=np.argsort(by_step)), []
-    fruitless = 0
+    fruitless, tried_at = 0, dict.fromkeys(COSTLY, math.inf)
     for reduce in islice(cycle(REDUCTIONS), MOST_ROUNDS * len(REDUCTIONS)):
         size = sum(program.matrix.shape)
-        if reduction := reduce(program):
+        is_due = size < (1 - COSTLY_PROGRESS) * tried_at.get(reduce, math.inf)
+        if is_due and reduce in COSTLY:
+            tried_at[reduce] = size
+        if is_due and (reduction := reduce(program)):
             program, undo = reduction
             undos.append(undo)
         fruitless = 0 if sum(program.matrix.shape) < (1 - LEAST_PROGRESS) * size else fruitless + 1
