@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pypsa_hub.solve.lp.arrays import entry_room, entry_rows, finite_size, with_values
+from pypsa_hub.solve.lp.arrays import entry_room, finite_size, with_values
 from pypsa_hub.solve.program import LinearProgram
 
 ROW_ALLOWANCE = 1e-6
-PROPAGATION_ROUNDS = 12
+PROPAGATION_ROUNDS, REPAIRS = 12, 3
 # On a column that nothing bounds, a reduced cost this small beside its terms is rounding.
 DUAL_NOISE = 1e-7
 
@@ -81,39 +81,42 @@ def admissible(program: LinearProgram, row_dual: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(pressed) & np.isfinite(row_dual), row_dual, 0.0)
 
 
-def _within_slack_costs(program: LinearProgram, dual: np.ndarray) -> np.ndarray:
-    """A column of one entry and no upper bound, such as a start, caps its row's dual."""
-    matrix = program.matrix
-    is_slack = (np.bincount(matrix.indices, minlength=matrix.shape[1]) == 1) & (program.cost >= 0)
-    entries = np.flatnonzero((is_slack & np.isinf(program.upper))[matrix.indices])
-    row, factor = entry_rows(matrix)[entries], matrix.data[entries]
-    cap, dual = program.cost[matrix.indices[entries]] / factor, dual.copy()
-    np.minimum.at(dual, row[factor > 0], cap[factor > 0])
-    np.maximum.at(dual, row[factor < 0], cap[factor < 0])
-    return dual
+def _repaired(
+    program: LinearProgram, dual: np.ndarray, columns: np.ndarray, reduced: np.ndarray
+) -> np.ndarray:
+    """Scale the duals of these columns' rows, each column's by one share, to price them at cost.
+
+    The error moves to the columns beside them: from a capacity without a `max` to its flows.
+    """
+    own = program.matrix[:, columns]
+    share = reduced[columns] / (np.abs(dual) @ abs(own)).clip(1e-300)
+    return admissible(program, dual + np.abs(dual) * (own.sign() @ share.clip(-1e6, 1e6)))
 
 
 def lagrangian_bound(
     program: LinearProgram, row_dual: np.ndarray, x: np.ndarray, box: Box | None = None
 ) -> float:
-    """The least of `cost @ x - dual @ (matrix @ x - limit)` over the columns' bounds.
+    """The least of `cost @ x - dual @ (matrix @ x - limit)` over the `box` of implied bounds.
 
-    It is a lower bound for any duals at all. `x` only sets the reach of columns that no bound,
-    stated or implied, holds: rounding noise in their reduced costs is charged over ten times
-    the largest value in `x`, and anything more than noise gives minus infinity.
-    A `box` is used in place of the implied bounds.
+    It is a lower bound for any duals at all. `x` only sets the reach of columns that the box
+    leaves open: rounding noise in their reduced costs is charged over ten times the largest
+    value in `x`. More than noise gives minus infinity, unless the duals can be repaired.
     """
-    dual = _within_slack_costs(program, admissible(program, row_dual))
-    limit = np.where(dual > 0, program.row_lower, np.where(dual < 0, program.row_upper, 0.0))
-    reduced = program.cost - program.matrix.T @ dual
-    lower, upper = box or implied_bounds(program)
-    corner = np.where(reduced > 0, lower, np.where(reduced < 0, upper, 0.0))
-    endless = np.isinf(corner)
-    if endless.any():
+    dual, (lower, upper) = admissible(program, row_dual), box or implied_bounds(program)
+    for _ in range(1 + REPAIRS):
+        reduced = program.cost - program.matrix.T @ dual
+        corner = np.where(reduced > 0, lower, np.where(reduced < 0, upper, 0.0))
+        if not (endless := np.isinf(corner)).any():
+            break
         terms = np.abs(program.cost) + abs(program.matrix).T @ np.abs(dual)
-        if np.any(np.abs(reduced[endless]) > DUAL_NOISE * (terms[endless] + terms.mean())):
-            return -np.inf
-        corner[endless] = np.sign(corner[endless]) * 10 * (1 + finite_size(x).max())
+        wrong = endless & (np.abs(reduced) > DUAL_NOISE * (terms + terms.mean()))
+        if not wrong.any():
+            break
+        dual = _repaired(program, dual, np.flatnonzero(wrong), reduced)
+    else:
+        return -np.inf
+    corner[endless] = np.sign(corner[endless]) * 10 * (1 + finite_size(x).max(initial=0))
+    limit = np.where(dual > 0, program.row_lower, np.where(dual < 0, program.row_upper, 0.0))
     return float(dual @ limit + reduced @ corner)
 
 
