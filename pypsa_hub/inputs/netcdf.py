@@ -12,6 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+# Dispatch repeats its values, so this is both smaller and quicker than PyPSA's default.
+_COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": False}
+
 
 def _is_reachable(path: Path) -> bool:
     return str(path.resolve()).isascii()
@@ -40,8 +43,8 @@ def read_network(n: Any, path: Path) -> None:
 
 def write_network(n: Any, path: Path) -> None:
     if _is_reachable(path):
-        n.export_to_netcdf(path.resolve())
+        n.export_to_netcdf(path.resolve(), compression=_COMPRESSION)
     else:
-        dataset = n.export_to_netcdf()
+        dataset = n.export_to_netcdf(compression=_COMPRESSION)
         with pd.option_context("future.infer_string", False):  # as PyPSA does, to keep empty cells
             path.write_bytes(dataset.to_netcdf(engine="netcdf4"))

@@ -30,6 +30,8 @@ _UNUSED = {
     ),
     "linopy": ("polars", "polars.datatypes", "requests"),
 }
+# Classes that arguments are tested against. Until their module is imported, nothing is one.
+_ONLY_COMPARED = ("polars.Series",)
 # New objects between two runs of the collector. Imports make many, and no garbage.
 _WHILE_IMPORTING, _WHILE_WORKING = 1_000_000, 100_000
 # For glibc's `mallopt`: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in MB.
@@ -46,7 +48,8 @@ class _Deferred(ModuleType):
         def real() -> Any:
             return getattr(importlib.import_module(self.__name__), name)
 
-        if sys.modules.get(self.__name__) is not self:
+        module = sys.modules.get(self.__name__)
+        if module is not self and (module or f"{self.__name__}.{name}" not in _ONLY_COMPARED):
             return real()
         if part := sys.modules.get(f"{self.__name__}.{name}"):
             return part

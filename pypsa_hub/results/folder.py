@@ -120,6 +120,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         safe.isetitem(position, table.iloc[:, position].astype(object).map(as_text))
     for position in np.flatnonzero([dtype.kind == "M" for dtype in table.dtypes]):
         safe.isetitem(position, table.iloc[:, position].dt.strftime("%Y-%m-%d %H:%M:%S"))
+    for position in np.flatnonzero(table.dtypes == np.float64):  # Python prints them sooner
+        safe.isetitem(position, table.iloc[:, position].astype(object))
     safe.columns = pd.Index([as_text(column) for column in table.columns])
     safe.to_csv(path, index=False, lineterminator="\n")
 

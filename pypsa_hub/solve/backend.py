@@ -16,7 +16,7 @@ from pypsa_hub.solve.lp import solve_lp
 from pypsa_hub.solve.lp.engine import Method
 from pypsa_hub.solve.milp import solve_milp
 from pypsa_hub.solve.other_solvers import solve_by_linopy
-from pypsa_hub.solve.program import LinearProgram, LpSolution
+from pypsa_hub.solve.program import Accuracy, LinearProgram, LpSolution
 
 _OWN = ("auto", "piqp", "highs")
 # The search ends this share of a time limit early, and finishing may end as much too late.
@@ -73,7 +73,7 @@ class Backend:
         rough: bool = False,
         proof: bool = True,
         tolerance: float = 1e-9,
-        accuracy: float = 0.0,
+        accuracy: Accuracy | None = None,
         cutoff: float = math.inf,
         start: np.ndarray | None = None,
     ) -> LpSolution:

@@ -125,4 +125,5 @@ def solved_model(n: Any) -> HubModel | None:
     if linopy is None or linopy.status != "ok":
         return None
     steps = linopy.parameters["snapshots"].to_index()
-    return HubModel(n) if pd.Index(list(steps)).isin(list(n.snapshots)).all() else None
+    is_current = steps.equals(n.snapshots) or pd.Index(list(steps)).isin(list(n.snapshots)).all()
+    return HubModel(n) if is_current else None

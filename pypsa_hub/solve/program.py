@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-LpStatus = Literal["optimal", "infeasible", "unbounded", "stopped"]
+LpStatus = Literal["optimal", "close", "infeasible", "unbounded", "stopped"]
+Accuracy = Callable[[np.ndarray], float]
+"""How far a point like this one may be from the optimum, in the objective's terms."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,10 @@ class LinearProgram:
 
 @dataclass(frozen=True)
 class LpSolution:
-    """`row_dual` is d(objective)/d(right-hand side). No feasible x costs less than `bound`."""
+    """`row_dual` is d(objective)/d(right-hand side). No feasible x costs less than `bound`.
+
+    A "close" x only shows about where the optimum lies. It may break rows.
+    """
 
     status: LpStatus
     x: np.ndarray

@@ -87,6 +87,10 @@ class Relaxation:
             }
         return found
 
+    @property
+    def sizes_anything(self) -> bool:
+        return bool((self.program.lower < self.program.upper)[list(self.capacities)].any())
+
     @cached_property
     def multiples(self) -> list[IntegerMultiple]:
         """The families' own, and any integer variable that PyPSA or the user has added."""
@@ -119,6 +123,15 @@ class Relaxation:
             part = connected_components(joined, directed=False)[1][part]
         return part
 
+    def blended_steps(self, x: np.ndarray) -> np.ndarray:
+        """Those in which `x` breaks one of the families' rules."""
+        blended = np.zeros(self.model.tables.shape, dtype=bool)
+        for multiple in self.model.multiples:
+            blended |= multiple.violated(x).any(axis=-1)
+        for sos in self.model.sos_sets:
+            blended |= sos.violated(x).any(axis=-1) & sos.per_step
+        return np.flatnonzero(blended)
+
     def is_discrete_at(self, x: np.ndarray) -> bool:
         rules: list[IntegerMultiple | Sos] = [*self.multiples, *self.model.sos_sets]
         return not any(rule.violated(x).any() for rule in rules)
@@ -135,6 +148,11 @@ class Solved:
     @property
     def x(self) -> np.ndarray:
         return self.solution.x
+
+    @property
+    def is_exact(self) -> bool:
+        """Otherwise it only shows about where the optimum lies, and may break rows."""
+        return self.solution.status == "optimal"
 
     @property
     def objective(self) -> float:

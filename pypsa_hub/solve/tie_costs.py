@@ -47,6 +47,17 @@ _TIES = TieCosts(sale=100.0, flow=1.0, stock=1e-3)
 _MANY_STEPS = 0.1
 
 
+def wastes(relaxation: Relaxation, x: np.ndarray, noise: float = 0.0) -> bool:
+    """Whether many steps blend options, by more than the share `noise` of a flow."""
+    rules = (sos for sos in relaxation.model.sos_sets if sos.per_step)
+    blends = (
+        sos.violated(x)
+        & (sos.excess(x) > noise * sos.weights(x).sum(-1).max(axis=1, keepdims=True))
+        for sos in rules
+    )
+    return any(blend.mean() > _MANY_STEPS for blend in blends)
+
+
 def without_waste(point: Solved, backend: Backend) -> Solved:
     """An equally good point to round from, where this one blends options in many steps.
 
@@ -54,8 +65,7 @@ def without_waste(point: Solved, backend: Backend) -> Solved:
     Rounding would fix those arbitrary loads, and so take away the surplus that made it free.
     """
     relaxation = point.relaxation
-    blends = (sos.violated(point.x) for sos in relaxation.model.sos_sets if sos.per_step)
-    if not any(blend.mean() > _MANY_STEPS for blend in blends):
+    if not (point.is_exact and wastes(relaxation, point.x)):
         return point
     program = with_tie_costs(relaxation, optimal_face(point, point.program))
     solution = backend.lp(program, proof=False, start=point.x)

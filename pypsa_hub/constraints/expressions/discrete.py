@@ -106,11 +106,15 @@ class Sos:
     def at_stake(self, x: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The money in each blend, and whether that is all that the blend gains.
 
-        In general it is only how far the costs of the blended options lie apart.
+        In general it is only how far the costs of the blended options lie apart, or what the
+        option that covers them costs more, if that is less.
         """
         weights, costs = self.weights(x), cost[self.labels]
         mean = (weights * costs).sum(-1) / weights.sum(-1).clip(1e-300)
         money = (weights * np.abs(costs - mean[..., None])).sum(-1)
+        if self.covers:
+            due = np.take_along_axis(costs, self.choice(x)[..., None], -1)[..., 0]
+            money = np.minimum(money, np.abs(due - mean) * weights.sum(-1))
         return money, np.zeros(money.shape, dtype=bool)
 
 

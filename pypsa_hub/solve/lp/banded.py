@@ -21,6 +21,10 @@ MOST_ITERATIONS = 400
 # of them, start again from further inside; the second time, take no more bold steps.
 PATIENCE = 30
 SHARPENING_ITERATIONS = 4
+# From this duality gap on, an iterate shows enough of the optimum to say how exact it must be.
+FIRST_GUIDE = 3e-3
+# A bound charges the duals' error over the columns' whole ranges, which is about this much more.
+BOUND_ERROR = 5
 FINEST_TOLERANCE = 1e-12
 # In the program's own units, and well inside what the final check allows.
 ROW_TOLERANCE, ROUGH_ROW_TOLERANCE = 2e-7, 3e-3
@@ -36,7 +40,7 @@ class Goal:
     tolerance: float
     deadline: float
     rough: bool
-    accuracy: float
+    accuracy: Callable[[Answer], float] | None
     cutoff: float
     accepts: Callable[[Answer], bool]
     start: np.ndarray | None = None
@@ -50,7 +54,7 @@ class _Run:
         miss = ROUGH_ROW_TOLERANCE if goal.rough else ROW_TOLERANCE
         self.row_tolerance = miss / scaled.row_unit[self.ordering.equality_source]
         self.slack_tolerance = miss / float(np.median(scaled.x_unit))
-        self.refused_at = math.inf
+        self.refused_at, self.asked_at, self.accuracy = math.inf, FIRST_GUIDE * 10, 0.0
 
     def suits(self) -> bool:
         rounds, border = self.ordering.rounds, self.ordering.border
@@ -66,13 +70,15 @@ class _Run:
     def early_answer(self, barrier: Barrier) -> Answer | None:
         """A proof costs a few iterations, so one that fails waits for real progress."""
         goal, money = self.goal, self.money * barrier.turnover
-        distance = barrier.gap + barrier.dual_error
+        if goal.accuracy and barrier.gap < self.asked_at / 10:
+            self.asked_at, self.accuracy = barrier.gap, goal.accuracy(self.answer(barrier, "close"))
+        distance = barrier.gap + BOUND_ERROR * barrier.dual_error
         if distance > self.refused_at / 3:
             return None
-        if barrier.primal_error <= 1 and distance * money < goal.accuracy:
-            answer = self.answer(barrier, "optimal")
-        elif barrier.dual_objective() * self.money - barrier.dual_error * money > goal.cutoff:
+        if barrier.dual_objective() * self.money - barrier.dual_error * money > goal.cutoff:
             answer = self.answer(barrier, "stopped")
+        elif distance * money < self.accuracy and barrier.missed() * money < self.accuracy:
+            answer = self.answer(barrier, "close")
         else:
             return None
         self.refused_at = distance
@@ -115,9 +121,8 @@ class _Run:
 
     def is_far(self, barrier: Barrier, tolerance: float) -> bool:
         """From the optimum, and from showing that there is none: then the dual runs ahead."""
-        accuracy = self.goal.accuracy / self.money / barrier.turnover
         ahead = barrier.dual_objective() - self.ordering.cost @ barrier.x
-        return bool(barrier.gap > max(100 * tolerance, accuracy) and ahead < barrier.turnover)
+        return bool(barrier.gap > 100 * tolerance and ahead < barrier.turnover)
 
     def sharpened(self, barrier: Barrier, tolerance: float) -> Answer:
         """Go on for a few iterations, so that what is off can be reported as exactly off.

@@ -114,6 +114,11 @@ class Barrier:
     def row_error(self, miss: np.ndarray) -> float:
         return (np.abs(miss) / (self.row_tolerance + 1e-15 * self.reach)).max(initial=0)
 
+    def missed(self) -> float:
+        """What the missed rows and limits are worth at the duals, as a share of the turnover."""
+        worth = np.abs(self.y) @ np.abs(self.row_miss) + self.z @ np.abs(self.slack_miss)
+        return worth / self.turnover
+
     def errors(self, tolerance: float) -> np.ndarray:
         """The gap and the dual and primal errors, each as a multiple of what is allowed."""
         return np.array([self.gap / tolerance, self.dual_error / tolerance / 10, self.primal_error])

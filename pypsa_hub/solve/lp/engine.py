@@ -29,7 +29,7 @@ from pypsa_hub.solve.lp.general import solve_piqp
 from pypsa_hub.solve.lp.highs import solve_highs
 from pypsa_hub.solve.lp.presolve import Presolved, presolve, with_plain_bounds
 from pypsa_hub.solve.lp.row_reductions import InfeasibleError
-from pypsa_hub.solve.program import LinearProgram, LpSolution, LpStatus
+from pypsa_hub.solve.program import Accuracy, LinearProgram, LpSolution, LpStatus
 
 Method = Literal["auto", "banded", "piqp", "highs"]
 
@@ -49,7 +49,7 @@ class _Request:
     deadline: float
     rough: bool
     proof: bool
-    accuracy: float = 0.0
+    accuracy: Accuracy | None = None
     cutoff: float = math.inf
     start: np.ndarray | None = None
     diagnose: bool = True
@@ -63,7 +63,7 @@ def solve_lp(
     method: Method = "auto",
     rough: bool = False,
     proof: bool = True,
-    accuracy: float = 0.0,
+    accuracy: Accuracy | None = None,
     cutoff: float = math.inf,
     start: np.ndarray | None = None,
 ) -> LpSolution:
@@ -71,14 +71,14 @@ def solve_lp(
 
     `tolerance` is the interior methods' duality gap as a share of `abs(cost) @ abs(x)`; rows
     hold to 1e-6 whatever it is. `method` names the solver to try first. Unless the status is
-    "optimal", `x` is NaN. "stopped" means that the time ran out or that every solver failed.
+    "optimal" or "close", `x` is NaN. "stopped": the time ran out, or every solver failed.
 
     `rough` is for when only the bound has to be right. Rows then hold to about 1e-2, the bound
     is within 1e-4, and a solver that fails ends the solve as "stopped" with its bound.
     Without `proof`, only the point has to be right, and the bound may be minus infinity.
 
-    Two arguments let the solve end sooner. It may end as "optimal" once the objective is within
-    `accuracy` of the proven bound, and as "stopped" once that bound is above `cutoff`.
+    Two arguments let the solve end sooner. It may end as "close" once the objective is within
+    `accuracy(x)` of the proven bound, and as "stopped" once that bound is above `cutoff`.
     `start` is a feasible point for the first columns, to begin from. The caller can fall back on
     it, so on a large program only one solver is tried.
     """
@@ -97,7 +97,7 @@ def _solve(program: LinearProgram, request: _Request) -> LpSolution:
         found = _solve_plain(plain.program, request)
     except InfeasibleError:
         return _unsolved(program, "infeasible", "presolve")
-    if found.status != "optimal":
+    if found.status not in ("optimal", "close"):
         return replace(_unsolved(program, found.status, found.solver), bound=found.bound)
     x, dual = plain.restore(found.x, found.row_dual)
     return replace(found, x=np.clip(x, program.lower, program.upper), row_dual=dual)
@@ -157,7 +157,15 @@ class _Judge:
                 self.accepted = found
             elif found.bound > self.request.cutoff:
                 self.accepted = replace(found, status="stopped")
+            elif found.status == "close" and found.objective - found.bound <= self._leeway(found.x):
+                self.accepted = found
         return self.accepted is not None
+
+    def _leeway(self, x: np.ndarray) -> float:
+        return self.request.accuracy(x) if self.request.accuracy else 0.0
+
+    def _accuracy(self, answer: Answer) -> float:
+        return self._leeway(self.presolved.restore(answer.x, answer.row_dual)[0])
 
     @cached_property
     def _implied(self) -> Box:
@@ -191,7 +199,7 @@ class _Judge:
             request.tolerance,
             request.deadline,
             request.rough,
-            request.accuracy,
+            self._accuracy if request.accuracy else None,
             cutoff,
             self.accepts,
             start,
@@ -225,7 +233,7 @@ def _stands(program: LinearProgram, found: LpSolution, request: _Request) -> boo
     # Where all that costs anything is at zero, a bound can only be close beside a unit of each.
     turnover = 1 + np.abs(program.cost) @ (np.abs(found.x) + (not request.proof))
     allowed = max(PROVEN_GAP, 100 * request.tolerance) * turnover
-    proven = found.objective - found.bound <= max(allowed, request.accuracy)
+    proven = found.objective - found.bound <= allowed
     on_vertex = found.solver.startswith("highs")
     allowance = ROUGH_ROW_ALLOWANCE if request.rough else ROW_ALLOWANCE
     excused = not request.proof and found.bound == -math.inf
@@ -238,7 +246,7 @@ def _diagnosis(
     program: LinearProgram, request: _Request, *, may_be_unbounded: bool
 ) -> LpStatus | None:
     """Whether a program on which a solver failed is infeasible or unbounded; None if neither."""
-    request = replace(request, accuracy=0.0, cutoff=math.inf, start=None, diagnose=False)
+    request = replace(request, accuracy=None, cutoff=math.inf, start=None, diagnose=False)
     shortfall = _solve(least_shortfall(program), request)
     if shortfall.bound > ROW_ALLOWANCE:
         return "infeasible"

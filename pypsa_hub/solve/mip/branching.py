@@ -38,6 +38,14 @@ class Half(NamedTuple):
         return with_rows(program, row, np.array([self.lower]), np.array([self.upper]))
 
 
+class Blend(NamedTuple):
+    """A design decision that a relaxed point has not made."""
+
+    money: float
+    share: float
+    halves: list[Half]
+
+
 class Range(NamedTuple):
     """That of one capacity's column over another's, or of the capacity itself."""
 
@@ -91,32 +99,34 @@ def _unit_halves(multiple: IntegerMultiple, count: int, at: Any) -> list[Half]:
     return [Half(columns, fewer, upper=most), Half(columns, more, lower=least)]
 
 
-def branch_on_design(
-    relaxation: Relaxation, program: LinearProgram, x: np.ndarray, noise: float, trifle: float
-) -> tuple[float, list[LinearProgram]]:
-    """The money in the weightiest blended design decision, and its halves; none if all are made.
+def design_blends(
+    relaxation: Relaxation, x: np.ndarray, noise: float, trifle: float = -math.inf
+) -> list[Blend]:
+    """The design decisions that `x` blends, from the most money in one to the least.
 
-    Where the money is the same, the most blended decision is taken. Blends that are known to
-    gain less than `trifle` between them count as made.
+    Where the money is the same, the most blended comes first. Blends that are known to gain less
+    than `trifle` between them count as made.
     """
-    found: list[tuple[float, float, list[Half]]] = []
-    known: list[tuple[float, float, list[Half]]] = []
+    program = relaxation.program
+    found: list[Blend] = []
+    known: list[Blend] = []
     for sos in relaxation.model.sos_sets:
         if not sos.per_step:
+            weights, x = sos.weights(x), x.copy()  # a trace of a huge option would move the cut
+            x[sos.labels[(weights > 0) & (weights < noise * weights.sum(-1, keepdims=True))]] = 0
             blend = sos.excess(x) / sos.weights(x).sum(-1).clip(1e-300) * sos.violated(x)
             money, is_known = sos.at_stake(x, program.cost)
             for at in map(tuple, np.argwhere(blend > noise)):
-                decision = money[at], blend[at], _option_halves(sos, x, at)
+                decision = Blend(money[at], blend[at], _option_halves(sos, x, at))
                 (known if is_known[at] else found).append(decision)
-    if sum(money for money, _, _ in known) >= trifle:
+    if sum(decision.money for decision in known) >= trifle:
         found += known
-    whole = np.flatnonzero(relaxation.integer & (relaxation.program.step < 0))
+    whole = np.flatnonzero(relaxation.integer & (program.step < 0))
     fraction = np.abs(x[whole] - x[whole].round())
     for column, share in zip(whole[fraction > noise], fraction[fraction > noise], strict=True):
         halves = _count_halves(np.array([column]), np.ones(1), math.floor(x[column]), 1.0)
-        found.append((share * abs(program.cost[column]), share, halves))
-    stake, _, halves = max(found, key=lambda each: each[:2], default=(0.0, 0.0, []))
-    return stake, [half.of(program) for half in halves]
+        found.append(Blend(share * abs(program.cost[column]), share, halves))
+    return sorted(found, key=lambda decision: decision[:2], reverse=True)
 
 
 def branch_on_step(rules: Sequence[Rule], x: np.ndarray) -> list[Half]:

@@ -45,6 +45,10 @@ class Incumbent:
         gap_base = self.gap_base(self.best.x, self.best.objective)
         return max(_MARGIN * (self.gap if gap is None else gap) * gap_base, noise)
 
+    def allowance_near(self, x: np.ndarray, cost: np.ndarray) -> float:
+        """Before there is a design, about what it will be for one near this relaxed point."""
+        return self.allowance() if self.best else _MARGIN * self.gap * self.gap_base(x, cost @ x)
+
     def is_open(self, bound: float | None = None, gap: float | None = None) -> bool:
         """Whether something with this bound could beat the best design by more than the gap."""
         bound = self.bound if bound is None else bound

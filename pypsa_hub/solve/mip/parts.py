@@ -20,11 +20,17 @@ def search_by_part(root: Solved, rounder: Rounder, incumbent: Incumbent, nodes: 
     parts, best = independent_parts(root.program), incumbent.best
     if len(parts) < 2 or best is None:
         return
-    cost, unproven = root.program.cost, root.objective - root.solution.bound
+    cost = root.program.cost
     x = best.x[: len(cost)].copy()
     parts.sort(key=lambda part: cost[part] @ (x - root.x)[part])
-    if cost[parts[-2]] @ (x - root.x)[parts[-2]] <= incumbent.allowance(0):
+    noise = incumbent.allowance(0) + (0 if root.is_exact else root.objective - root.solution.bound)
+    if cost[parts[-2]] @ (x - root.x)[parts[-2]] <= noise:
         return
+    if not root.is_exact:  # each part's bound rests on the others' points
+        root = replace(root, solution=rounder.backend.lp(root.program))
+    if not root.is_exact:
+        return
+    unproven = root.objective - root.solution.bound
     bounds = [cost[part] @ root.x[part] - unproven for part in parts]
 
     def share_for(number: int) -> float:

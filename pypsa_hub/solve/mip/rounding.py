@@ -24,6 +24,8 @@ from pypsa_hub.solve.relaxation import (
 )
 
 _SHRUNK = 0.75
+_ROOM = 1.02
+_NEAR_TIE = 1e-7  # of all money moved: a loss that leaves the prices as good as they were
 _ROUNDS, _REPAIRS, _LOCAL_REPAIRS = 8, 12, 2
 _ALL_FROM_ROUND = 2  # waste that moves to another hour whenever one is fixed ends here
 
@@ -56,7 +58,7 @@ class Rounder:
     ) -> Candidate | None:
         """A point of `program` that obeys every rule, if rounding from `near` finds one."""
         fixings = Fixings(self.relaxation)
-        if isinstance(near, Solved) and near.program is program:
+        if isinstance(near, Solved) and near.program is program and near.is_exact:
             candidate = self._rounds(program, fixings, near)
         else:
             x = near.x if isinstance(near, Solved) else near
@@ -116,9 +118,12 @@ class Rounder:
         if any((fixings.counts[multiple] != count).any() for multiple, count in known.items()):
             return None
         counts = {m: count for m, count in fixings.counts.items() if m not in known}
-        face = replace(fixings, counts=counts).fixed(optimal_face(point, point.program))
+        # A capacity that is held a hair short may leave a blended step no room within its ties.
+        near = self.relaxation.blended_steps(point.x)[:, None] + np.arange(-1, 2)
+        face = optimal_face(point, point.program, near[near >= 0])
+        face = replace(fixings, counts=counts).fixed(face)
         solution = self.backend.lp(face, proof=False, start=point.x)
-        if solution.status != "optimal" or not is_as_good(solution.x, point):
+        if solution.status != "optimal" or not is_as_good(solution.x, point, _NEAR_TIE):
             return None
         duals = np.zeros(len(face.row_lower))
         duals[: len(point.solution.row_dual)] = point.solution.row_dual
@@ -133,7 +138,11 @@ class Rounder:
         Otherwise one stack switched on in a calm would shrink the whole plant to fit that hour.
         """
         multiples = [m for m in self.relaxation.model.multiples if m in fixings.counts]
-        rounded = fixings.moved_from(x, [m for m in multiples if m not in known], WHOLE)
+        new = {m: fixings.counts[m] for m in multiples if m not in known}
+        in_doubt = {m: np.where(_carries_its_flow(m, n, x), m.count(x), n) for m, n in new.items()}
+        rounded = Fixings(self.relaxation, in_doubt).moved_from(x, multiples, WHOLE)
+        if self.batteries:
+            rounded |= fixings.moved_from(x, list(new), WHOLE)
         if not rounded.any():
             return
         x = _in_whole_modules(self.relaxation, x[: len(program.cost)])
@@ -192,6 +201,16 @@ class Rounder:
         running = np.abs(program.cost[program.step >= 0]).max(initial=0.0)
         capital = np.abs(program.cost[list(self.relaxation.capacities)]).max(initial=0.0)
         return 10 * max(running, capital / min(tables.shape[1], 100), 1.0)
+
+
+def _carries_its_flow(multiple: IntegerMultiple, count: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Where so many units are built, and the flow at `x` is clearly above their least load."""
+    if multiple.load is None:
+        return np.zeros(count.shape, dtype=bool)
+    flow, least = multiple.load
+    online, carried = count * multiple.unit.value(x), flow.value(x)
+    is_built = count < multiple.count(x).max(axis=1, keepdims=True) + 0.5
+    return is_built & (_ROOM * least * online < carried) & (carried <= online)
 
 
 def _has_shrunk(point: Solved, x: np.ndarray) -> bool:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from pypsa_hub.constraints.expressions.integers import make_exact, unlimited
 from pypsa_hub.errors import StoppedError
 from pypsa_hub.solve import clock, diagnosis
 from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.cores import suits_pairs
+from pypsa_hub.solve.mip.accuracy import FEW_BLENDS, root_accuracy, weighty_blends
 from pypsa_hub.solve.mip.batteries import Batteries
 from pypsa_hub.solve.mip.derived_limits import derive_limits
 from pypsa_hub.solve.mip.incumbent import Incumbent
@@ -28,6 +30,7 @@ _TINY_SIZED, _TINY_FIXED = 100, 500
 _EXACT, _TINY_NODES = 1e-8, 200
 _SMALL, _SMALL_NODES = 1500, 30  # steps; up to here a MILP solver soon beats splitting ranges
 _POLISHED_STEPS = 5000  # nodes times steps
+_DESCENT = 10  # times the relaxation's time: about what branching before the first rounding takes
 _PATIENCE = 300.0  # seconds spent on the gap after the first rounding, where no limit is given
 
 
@@ -35,10 +38,15 @@ class Search:
     def __init__(self, relaxation: Relaxation, backend: Backend, incumbent: Incumbent) -> None:
         self.relaxation, self.backend, self.incumbent = relaxation, backend, incumbent
         self.rounder = Rounder(relaxation, backend)
+        self._is_quick = suits_pairs(relaxation.program, backend.solver)
+        self._tree: Tree | None = None
 
     def run(self) -> Candidate:
         incumbent, steps = self.incumbent, math.prod(self.relaxation.model.tables.shape)
-        root = self._relax()
+        started, root = clock.now(), self._relax()
+        if self._branches_first(root, clock.now() - started):
+            self._tree = Tree(root, self.rounder, incumbent)
+            self._tree.descend()
         incumbent.report("Rounding")
         self._round(without_waste(root, self.backend))
         if math.isinf(self.backend.deadline):
@@ -55,13 +63,20 @@ class Search:
                 self._polish(root, steps)
         return incumbent.best
 
+    def _branches_first(self, root: Solved, seconds: float) -> bool:
+        """Not where that would leave a user waiting long for a first design, or without one."""
+        stakes = [] if root.is_exact else weighty_blends(self.relaxation, self.incumbent, root.x)
+        has_time = self.backend.seconds_left > _DESCENT * seconds
+        return self._is_quick and has_time and 0 < len(stakes) <= FEW_BLENDS
+
     def _round(self, root: Solved) -> None:
         """Relaxed, a part of a stack runs on a light wind. A whole one needs a battery for that.
 
         So a second rounding follows the batteries, and lets them grow. Later points size them well.
         """
         incumbent, model = self.incumbent, self.relaxation.model
-        incumbent.offer(self.rounder.settle(root.program, root))
+        if incumbent.best is None:
+            incumbent.offer(self.rounder.settle(root.program, root))
         has_minimum = any(multiple.load for multiple in model.multiples)
         batteries = Batteries.of(model) if has_minimum and not model.refiners else None
         if batteries and incumbent.is_open():
@@ -84,7 +99,7 @@ class Search:
         stretches.improve()
         if incumbent.is_open() and is_exact:
             search_by_part(root, self.rounder, incumbent, nodes)
-        tree = Tree(root, self.rounder, incumbent)
+        tree = self._tree or Tree(root, self.rounder, incumbent)
         tree.search(nodes)
         if not is_exact:
             return
@@ -111,10 +126,14 @@ class Search:
 
     def _relax(self) -> Solved:
         self.incumbent.report("Solving the relaxation")
-        program, multiples = self.relaxation.program, self.relaxation.model.multiples
+        relaxation, model = self.relaxation, self.relaxation.model
+        program, multiples = relaxation.program, model.multiples
         if any((multiple.unit_range[0] > 0).any() for multiple in multiples):
             program = within(program, StepRows(program).most_units(multiples))
-        solution = self.backend.lp(program)
+        # The families' own cuts and laws, and the bound of a given plant, need an exact point.
+        may_end_early = relaxation.sizes_anything and not (model.tighteners or model.refiners)
+        accuracy = partial(root_accuracy, relaxation, self.incumbent, self._is_quick)
+        solution = self.backend.lp(program, accuracy=accuracy if may_end_early else None)
         if solution.status == "infeasible" and program is not self.relaxation.program:
             program = self.relaxation.program  # to tell whether the whole numbers are the cause
             solution = self.backend.lp(program)
@@ -122,7 +141,7 @@ class Search:
             raise diagnosis.explain_infeasible(self.relaxation, self.backend)
         if solution.status == "unbounded":
             raise diagnosis.explain_unbounded(self.relaxation, self.backend)
-        if solution.status != "optimal":
+        if solution.status not in ("optimal", "close"):
             raise self._no_design()
         self.incumbent.raise_bound(solution.bound)
         return Solved(self.relaxation, program, solution)

@@ -76,11 +76,7 @@ class Stretches:
         """Raise the bound by what whole numbers cost in each stretch. Nothing may be sized."""
         incumbent, program, root = self.incumbent, self._program, self.root
         is_free = program.lower < program.upper
-        if (
-            incumbent.best is None
-            or is_free[list(self.relaxation.capacities)].any()
-            or not self._applies()
-        ):
+        if incumbent.best is None or self.relaxation.sizes_anything or not self._applies():
             return
         incumbent.report("Bounding stretches of time")
         duals, counts = root.solution.row_dual, self._counts(root.x)

@@ -14,12 +14,13 @@ import numpy as np
 
 from pypsa_hub.solve import clock
 from pypsa_hub.solve.cores import suits_pairs
+from pypsa_hub.solve.mip.accuracy import FEW_BLENDS, ROUGH, node_accuracy
 from pypsa_hub.solve.mip.branching import (
     Range,
     Rule,
-    branch_on_design,
     branch_on_range,
     branch_on_step,
+    design_blends,
 )
 from pypsa_hub.solve.mip.hull import Hull, with_hull
 from pypsa_hub.solve.mip.incumbent import Incumbent
@@ -31,9 +32,9 @@ from pypsa_hub.solve.relaxation import Solved
 
 _NEW_SPLITS = 0.2  # with this share of newly blended steps, a node is solved again, not halved
 _SAME_DESIGN = 0.005
-_ROUGH = 1e-4  # a smaller blend in a roughly solved program is noise
+_LEVELS = FEW_BLENDS + 3  # with the root, a node that has no partner, and the rounding
 _LADDERS = 2  # each widens the border of a node's program
-_ACCURACY, _TRIFLE = 0.05, 0.2  # of the gap
+_TRIFLE = 0.2  # of the gap
 _STALLED, _STALLS = 0.05, 4  # of what a node's bound lacks; nodes in a row
 
 _Relaxed = tuple[Hull | None, LpSolution]
@@ -59,7 +60,8 @@ class Tree:
         self.sized = np.array(list(self.relaxation.capacities), dtype=int)
         self.rounded_at = [root.x[self.sized]] if len(self.sized) else []
         self.chances, self.stalls, self.by_step = 0, 0, False
-        self._order = itertools.count()
+        self._paired = suits_pairs(root.program, self.backend.solver)
+        self._order, self._nodes = itertools.count(), math.inf
         self._queue = [(incumbent.bound, next(self._order), _Node(root.program, root.solution))]
         self._ends: list[tuple[float, int, _Node]] = []
         self._to_round: list[tuple[bool, float, np.ndarray]] = []
@@ -72,29 +74,52 @@ class Tree:
         incumbent, queue, self.by_step = self.incumbent, self._queue, by_step
         while by_step and self._ends:
             heapq.heappush(queue, self._ends.pop())
-        paired = suits_pairs(self.root.program, self.backend.solver)
+        self._nodes = nodes
         while self.backend.seconds_left > 0 and incumbent.is_open():
-            points = self._worth_rounding()
-            taken: list[tuple[float, int, _Node]] = []
-            while nodes > 0 and len(points) + len(taken) <= paired and self._has_open_node():
-                taken.append(heapq.heappop(queue))
-            if not (points or taken):
+            if not self._advance(self._worth_rounding()):
                 break
-            incumbent.report("Branching")
-            relaxed = self._work_on(points, [node for _, _, node in taken])
-            for unsolved in taken[len(relaxed) :]:
-                heapq.heappush(queue, unsolved)
-            for (before, _, node), (hull, solution) in zip(taken, relaxed, strict=False):
-                bound = max(before, solution.bound)
-                children = self._explore(node, hull, solution, before) if bound < math.inf else []
-                for child in children:
-                    heapq.heappush(queue, (bound, next(self._order), child))
-                if not children and bound < math.inf:
-                    self._ends.append((bound, next(self._order), node.child(node.program)))
-                nodes -= node.split_steps
-                if self.stalls >= _STALLS and math.isfinite(nodes):  # the caller has other means
-                    nodes = 0
-            incumbent.raise_bound(min((end[0] for end in queue[:1] + self._ends), default=math.inf))
+
+    def descend(self) -> None:
+        """Branch for a few levels, and round the first point whose bound no open node beats.
+
+        Where a design decision holds far more than the gap, rounding the root is of little use.
+        """
+        for _ in range(_LEVELS):
+            if self.incumbent.best or self.backend.seconds_left <= 0:
+                return
+            self._to_round.sort(key=lambda each: -each[1])
+            lowest = self._queue[0][0] if self._queue else math.inf
+            is_due = bool(self._to_round) and self._to_round[-1][1] <= lowest
+            self._nodes = 0 if is_due else math.inf  # the rounding is likely to end the search
+            self._advance([self._to_round.pop()[2]] if is_due else [])
+
+    def _advance(self, points: list[np.ndarray]) -> bool:
+        """Round these points and solve the next nodes. False if there was nothing to do."""
+        incumbent, queue = self.incumbent, self._queue
+        taken: list[tuple[float, int, _Node]] = []
+        while (
+            self._nodes > 0 and len(points) + len(taken) <= self._paired and self._has_open_node()
+        ):
+            taken.append(heapq.heappop(queue))
+        if not (points or taken):
+            return False
+        incumbent.report("Branching")
+        self.rounded_at += [x[self.sized] for x in points]
+        relaxed = self._work_on(points, [node for _, _, node in taken])
+        for unsolved in taken[len(relaxed) :]:
+            heapq.heappush(queue, unsolved)
+        for (before, _, node), (hull, solution) in zip(taken, relaxed, strict=False):
+            bound = max(before, solution.bound)
+            children = self._explore(node, hull, solution, before) if bound < math.inf else []
+            for child in children:
+                heapq.heappush(queue, (bound, next(self._order), child))
+            if not children and bound < math.inf:
+                self._ends.append((bound, next(self._order), node.child(node.program)))
+            self._nodes -= node.split_steps
+            if self.stalls >= _STALLS and math.isfinite(self._nodes):  # the caller has other means
+                self._nodes = 0
+        incumbent.raise_bound(min((end[0] for end in queue[:1] + self._ends), default=math.inf))
+        return True
 
     def _has_open_node(self) -> bool:
         return bool(self._queue) and self.incumbent.is_open(self._queue[0][0])
@@ -120,13 +145,12 @@ class Tree:
             return None, node.solution
         hull = with_hull(node.program, self.splits, node.near) if node.split_steps else None
         program, best = hull.program if hull else node.program, incumbent.best
-        if best is not None and not self.by_step:
-            allowance = incumbent.allowance()
+        if not self.by_step:
             solution = self.backend.lp(
                 program,
                 rough=True,
-                accuracy=_ACCURACY * allowance,
-                cutoff=best.objective - allowance,
+                accuracy=partial(node_accuracy, self.relaxation, incumbent),
+                cutoff=best.objective - incumbent.allowance() if best else math.inf,
             )
             if solution.status != "stopped" or not incumbent.is_open(solution.bound):
                 return hull, solution
@@ -139,15 +163,16 @@ class Tree:
         program, bound = node.program, max(before, solution.bound)
         if not self.incumbent.is_open(bound):
             return [node]  # a cheaper design would shrink the allowance, and reopen it
-        if solution.status != "optimal":
+        if solution.status not in ("optimal", "close"):
             return []
         x = solution.x[: len(program.cost)]
-        noise = 1e-6 if node.solution or self.by_step else _ROUGH
-        trifle = -math.inf if self.by_step else _TRIFLE * self.incumbent.allowance()
-        stake, halves = branch_on_design(self.relaxation, program, x, noise, trifle)
-        if halves:
-            if node.solution is None and stake < self.incumbent.allowance():
+        is_exact = solution.status == "optimal" and (node.solution or self.by_step)
+        allowance = self.incumbent.allowance_near(x, self.relaxation.program.cost)
+        trifle = -math.inf if self.by_step else _TRIFLE * allowance
+        if blends := design_blends(self.relaxation, x, 1e-6 if is_exact else ROUGH, trifle):
+            if node.solution is None and blends[0].money < allowance:
                 self._to_round.append((False, bound, x))
+            halves = (half.of(program) for half in blends[0].halves)
             return [node.child(half, split_steps=node.split_steps) for half in halves]
         if hull is None:
             if node.solution is None:
@@ -181,7 +206,7 @@ class Tree:
     def _halved(self, node: _Node, x: np.ndarray, looseness: dict[Range, float]) -> list[_Node]:
         chosen, halves = branch_on_range(node.program, x, looseness)
         ranges = [*(each for each in node.near if each not in chosen), *chosen][-_LADDERS:]
-        near = {each: each.value(x) for each in ranges if each.value(x) > _ROUGH}
+        near = {each: each.value(x) for each in ranges if each.value(x) > ROUGH}
         return [node.child(half, from_range=True, near=near) for half in halves]
 
     def _worth_rounding(self) -> list[np.ndarray]:
@@ -200,5 +225,4 @@ class Tree:
             is_known = any(np.allclose(x[self.sized], s, _SAME_DESIGN) for s in self.rounded_at)
             if math.isqrt(self.chances) ** 2 < self.chances or (is_known and not self.by_step):
                 return []
-        self.rounded_at.append(x[self.sized])
         return [x]

@@ -92,12 +92,12 @@ def test_a_solve_that_ends_early_has_proven_its_reason(seed, most):
     program = hub_program(seed, hubs=2, hours=48, most=most)
     objective = reference(program)[1]
     room = 0.01 * abs(objective)
-    found = solve_lp(program, method="banded", rough=True, accuracy=room)
-    assert found.status == "optimal"
+    found = solve_lp(program, method="banded", rough=True, accuracy=lambda _: room)
+    assert found.status == "close" or (found.status, most) == ("optimal", np.inf)
     assert found.objective - room <= found.bound <= objective
     found = solve_lp(program, method="banded", cutoff=objective - 10 * room)
     assert objective - 10 * room < found.bound <= objective + 1e-9 * room
-    assert found.status == "stopped" or most == np.inf
+    assert found.status == "stopped"
     assert_optimal(program, solve_lp(program, method="banded", cutoff=objective + room), objective)
 
 

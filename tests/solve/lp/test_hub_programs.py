@@ -64,7 +64,8 @@ def test_a_plant_a_hair_too_small_is_told_from_one_just_large_enough(method, exc
     sizes[:3] = 2000, 250 / 0.65 * (1 + excess), 1e5
     found = solve_lp(with_capacities(program, sizes), method=method)
     assert found.status == status
-    assert found.solver.startswith(method)
+    # On some processors PIQP calls the larger one infeasible, which the engine must not believe.
+    assert found.solver.startswith(method) or (method, status) == ("piqp", "optimal")
 
 
 @pytest.mark.parametrize("method", METHODS)
