@@ -26,6 +26,10 @@ def suits_pairs(program: LinearProgram, solver: str) -> bool:
     return solver == "auto" and program.matrix.nnz in _PAIRED_ENTRIES
 
 
+def is_small(program: LinearProgram) -> bool:
+    return program.matrix.nnz < _PAIRED_ENTRIES.start
+
+
 def each_solved(
     solve: Callable[[Job], Answer], jobs: Iterable[Job], paired: bool
 ) -> Iterator[tuple[Job, Answer]]:

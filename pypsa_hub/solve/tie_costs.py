@@ -48,14 +48,9 @@ _MANY_STEPS = 0.1
 
 
 def wastes(relaxation: Relaxation, x: np.ndarray, noise: float = 0.0) -> bool:
-    """Whether many steps blend options, by more than the share `noise` of a flow."""
+    """Whether many steps blend options, by more than `noise` in MW."""
     rules = (sos for sos in relaxation.model.sos_sets if sos.per_step)
-    blends = (
-        sos.violated(x)
-        & (sos.excess(x) > noise * sos.weights(x).sum(-1).max(axis=1, keepdims=True))
-        for sos in rules
-    )
-    return any(blend.mean() > _MANY_STEPS for blend in blends)
+    return any((sos.violated(x) & (sos.excess(x) > noise)).mean() > _MANY_STEPS for sos in rules)
 
 
 def without_waste(point: Solved, backend: Backend) -> Solved:

@@ -42,9 +42,13 @@ class IntegerMultiple:
         count = self.quantity.value(x) / np.where(unit > NOISE, unit, np.inf)
         return np.where(self.where, count.clip(0, self.most), 0.0)
 
+    def excess(self, x: np.ndarray) -> np.ndarray:
+        """How far the quantity is from a whole number of units."""
+        count = self.count(x)
+        return np.abs(count - count.round()) * self.unit.value(x)
+
     def violated(self, x: np.ndarray) -> np.ndarray:
-        count, unit = self.count(x), self.unit.value(x)
-        return np.abs(count - count.round()) * unit > NOISE * (1 + unit)
+        return self.excess(x) > NOISE * (1 + self.unit.value(x))
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ _OF_ROOT, _OF_NODE = 0.005, 0.05  # of the gap
 _WEIGHTY = 2.0  # times the gap
 _OF_BLEND = 0.5  # of the money in it
 FEW_BLENDS = 2  # so many are branched on before anything is rounded
-_CLEAR = 0.05  # of a unit or a flow
+_CLEAR = 0.002  # of the largest flow: a blend that is not an early iterate's noise
 
 
 def weighty_blends(relaxation: Relaxation, incumbent: Incumbent, x: np.ndarray) -> list[float]:
@@ -41,11 +41,13 @@ def root_accuracy(
     relaxation: Relaxation, incumbent: Incumbent, may_descend: bool, x: np.ndarray
 ) -> float:
     """Zero where this point may be the answer, or its ties must be settled before rounding."""
-    if wastes(relaxation, x, _CLEAR):
+    model = relaxation.model
+    flows = model.variable("Link-p", model.tables.names("Link")).value(x)
+    noise = _CLEAR * np.abs(flows).max(initial=0.0)
+    if wastes(relaxation, x, noise):
         return 0.0
     stakes = weighty_blends(relaxation, incumbent, x)
     if may_descend and 0 < len(stakes) <= FEW_BLENDS:
         return _OF_BLEND * stakes[0]
-    counts = [multiple.count(x) for multiple in relaxation.model.multiples]
-    is_rounded = stakes or any((np.abs(each - each.round()) > _CLEAR).any() for each in counts)
+    is_rounded = stakes or any((multiple.excess(x) > noise).any() for multiple in model.multiples)
     return _OF_ROOT * incumbent.allowance_near(x, relaxation.program.cost) if is_rounded else 0.0

@@ -10,6 +10,7 @@ import numpy as np
 
 from pypsa_hub.constraints.expressions.discrete import IntegerMultiple, Restriction
 from pypsa_hub.solve.backend import Backend
+from pypsa_hub.solve.cores import is_small
 from pypsa_hub.solve.face import is_as_good, optimal_face
 from pypsa_hub.solve.mip.batteries import Batteries, uneven
 from pypsa_hub.solve.mip.fixings import SLIVER, WHOLE, Fixings, round_counts
@@ -24,6 +25,7 @@ from pypsa_hub.solve.relaxation import (
 )
 
 _SHRUNK = 0.75
+_MANY_UNBUILT = 8
 _ROOM = 1.02
 _NEAR_TIE = 1e-7  # of all money moved: a loss that leaves the prices as good as they were
 _ROUNDS, _REPAIRS, _LOCAL_REPAIRS = 8, 12, 2
@@ -169,7 +171,7 @@ class Rounder:
 
     def _solve_near(self, program: LinearProgram, fixings: Fixings, x: np.ndarray) -> Solved | None:
         """Where a rule over several steps is kept only by shrinking the stacks, it gives way."""
-        point = self._solve(program, fixings)
+        point = self._without_unbuilt(program, fixings, x) or self._solve(program, fixings)
         if point is None or not _has_shrunk(point, x):
             return point
         sized, trial = np.array(list(self.relaxation.capacities)), fixings.copy()
@@ -181,6 +183,21 @@ class Rounder:
             return point
         fixings.counts, fixings.choices = trial.counts, trial.choices
         return other
+
+    def _without_unbuilt(
+        self, program: LinearProgram, fixings: Fixings, x: np.ndarray
+    ) -> Solved | None:
+        """In a mesh, the many options that `x` leaves unbuilt are most of the work."""
+        sized = np.array(list(self.relaxation.capacities), dtype=int)
+        is_option = (
+            (program.cost[sized] > 0) & (program.lower[sized] == 0) & (program.upper[sized] > 0)
+        )
+        unbuilt = sized[is_option & (x[sized] < SLIVER)]
+        if len(unbuilt) < _MANY_UNBUILT or self.batteries or is_small(program):
+            return None
+        fixed = fixings.fixed(with_bounds(program, unbuilt, upper=0.0))
+        solution = self.backend.lp(fixed, proof=False)
+        return Solved(self.relaxation, fixed, solution) if solution.status == "optimal" else None
 
     def _solve(self, program: LinearProgram, fixings: Fixings) -> Solved | None:
         for _ in range(_REPAIRS):

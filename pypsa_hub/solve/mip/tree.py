@@ -61,6 +61,7 @@ class Tree:
         self.rounded_at = [root.x[self.sized]] if len(self.sized) else []
         self.chances, self.stalls, self.by_step = 0, 0, False
         self._paired = suits_pairs(root.program, self.backend.solver)
+        self._rounding_pays = True
         self._order, self._nodes = itertools.count(), math.inf
         self._queue = [(incumbent.bound, next(self._order), _Node(root.program, root.solution))]
         self._ends: list[tuple[float, int, _Node]] = []
@@ -136,7 +137,9 @@ class Tree:
 
     def _round(self, points: list[np.ndarray]) -> None:
         for x in points:
+            before = self.incumbent.best
             self.incumbent.offer(self.rounder.settle(self.root.program, x))
+            self._rounding_pays = self.incumbent.best is not before
             self.stretches.improve()
 
     def _relax(self, incumbent: Incumbent, node: _Node) -> _Relaxed:
@@ -197,7 +200,9 @@ class Tree:
             rules: list[Rule] = [*self.relaxation.multiples, *self.relaxation.model.sos_sets]
             by_step = [node.child(half.of(program)) for half in branch_on_step(rules, x)]
             children = by_step or children
-        last_chance = not children or self.stalls == _STALLS - 1
+        # Where the bound gains less than it lacks, the best design is likely the weaker side.
+        lags = self._rounding_pays and self.incumbent.is_open(2 * bound - before)
+        last_chance = not children or self.stalls == _STALLS - 1 or (lags and node.from_range)
         self._to_round.append(
             (last_chance, bound, self.splits.filled(program, x) if node.near else x)
         )
