@@ -141,10 +141,11 @@ def branch_on_step(rules: Sequence[Rule], x: np.ndarray) -> list[Half]:
     return []
 
 
-def branch_on_range(
-    program: LinearProgram, x: np.ndarray, looseness: dict[Range, float]
+def branch_on_ranges(
+    program: LinearProgram, x: np.ndarray, looseness: dict[Range, float], cuts: int
 ) -> tuple[list[Range], list[LinearProgram]]:
-    """The range that loosens the bound most, if any does, and its two halves."""
+    """The ranges that loosen the bound most, up to `cuts` of them, and the parts of the program."""
+    ranges, parts = [], [program]
     for chosen in sorted(looseness, key=looseness.__getitem__, reverse=True):
         (over, under), at = chosen, chosen.value(x)
         low, high = program.lower[over], program.upper[over]
@@ -164,5 +165,8 @@ def branch_on_range(
             halves = _count_halves(np.array([over]), np.ones(1), cut, 0.0)
         else:
             halves = _count_halves(np.array([over, under]), np.array([1.0, -cut]), 0.0, 0.0)
-        return [chosen], [half.of(program) for half in halves]
-    return [], []
+        ranges.append(chosen)
+        parts = [half.of(part) for part in parts for half in halves]
+        if len(ranges) == cuts:
+            break
+    return ranges, parts if ranges else []

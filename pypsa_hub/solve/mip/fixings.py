@@ -23,20 +23,28 @@ _WORTH_A_START = 0.2  # of a unit
 _MOST, _NEARLY_ALL = 2 / 3, 0.95
 
 
-def round_counts(multiple: IntegerMultiple, x: np.ndarray) -> np.ndarray:
-    """Carry the rounding error forward in time, so that a store sees about the same totals.
+def blended_counts(multiple: IntegerMultiple, x: np.ndarray) -> np.ndarray:
+    """The counts at `x`, made whole wherever a whole number of units can carry the flow."""
+    count = multiple.count(x)
+    count = np.where(np.abs(count - count.round()) < WHOLE, count.round(), count)
+    if multiple.load is None:
+        return count
+    flow, least = multiple.load
+    units = flow.value(x) / multiple.unit.value(x).clip(NOISE)
+    fewest, most = np.ceil(units - SLIVER), np.floor(units / least.clip(1e-9) + 1e-4)
+    return np.where((count % 1 > 0) & (fewest <= most), count.clip(fewest, most), count)
+
+
+def round_counts(multiple: IntegerMultiple, x: np.ndarray, ways: np.ndarray | int) -> np.ndarray:
+    """Up or down as `ways` has it. Elsewhere the error is carried on, to keep a store's totals.
 
     Where a start costs, the relaxation keeps a part of a unit on through a whole run. The whole
     unit takes that run over: it can turn down, whereas one that stays off leaves a shortage.
     """
-    count = multiple.count(x)
-    count = np.where(np.abs(count - count.round()) < WHOLE, count.round(), count)
-    steady = np.floor(count + (1 - _WORTH_A_START if multiple.turns_down else 0.5))
-    if multiple.load is not None:  # where a whole number of units can carry the flow, keep it
-        flow, least = multiple.load
-        units = flow.value(x) / multiple.unit.value(x).clip(NOISE)
-        fewest, most = np.ceil(units - SLIVER), np.floor(units / least.clip(1e-9) + 1e-4)
-        count = np.where((count % 1 > 0) & (fewest <= most), count.clip(fewest, most), count)
+    steady = np.floor(multiple.count(x) + (1 - _WORTH_A_START if multiple.turns_down else 0.5))
+    count = blended_counts(multiple, x)
+    if multiple.load is not None:
+        count = np.where(ways > 0, np.ceil(count), np.where(ways < 0, np.floor(count), count))
     carried = np.floor(count) + np.diff(
         np.floor((count % 1).cumsum(axis=1) + 0.5), axis=1, prepend=0
     )
@@ -63,6 +71,8 @@ class Fixings:
     relaxation: Relaxation
     counts: dict[IntegerMultiple, np.ndarray] = field(default_factory=dict)
     choices: dict[Sos, np.ndarray] = field(default_factory=dict)
+    ways: np.ndarray | int = 0
+    """For each step, 1 to round its stacks up and -1 to round them down, where that is known."""
 
     def copy(self) -> Fixings:
         return Fixings(self.relaxation, dict(self.counts), dict(self.choices))
@@ -75,7 +85,7 @@ class Fixings:
         for multiple in self.relaxation.multiples:
             due = not multiple.lazy or everything or (eager_done and multiple.violated(x).any())
             if due and multiple not in self.counts:
-                self.counts[multiple] = round_counts(multiple, x)
+                self.counts[multiple] = round_counts(multiple, x, self.ways)
         moved = self.moved_from(x, self.relaxation.model.multiples, SLIVER)[..., None]
         for sos in self.relaxation.model.sos_sets:
             chosen = self.choices.get(sos, np.full(sos.labels.shape[:-1], _OPEN))

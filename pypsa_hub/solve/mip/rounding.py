@@ -12,23 +12,21 @@ from pypsa_hub.constraints.expressions.discrete import IntegerMultiple, Restrict
 from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.cores import is_small
 from pypsa_hub.solve.face import is_as_good, optimal_face
-from pypsa_hub.solve.mip.batteries import Batteries, uneven
+from pypsa_hub.solve.mip.batteries import Batteries
 from pypsa_hub.solve.mip.fixings import SLIVER, WHOLE, Fixings, round_counts
+from pypsa_hub.solve.mip.single_steps import cheaper_ways, fit_steps
 from pypsa_hub.solve.program import LinearProgram
 from pypsa_hub.solve.relaxation import (
     Relaxation,
     Solved,
-    only_columns,
     restricted,
-    row_steps,
     with_bounds,
 )
 
 _SHRUNK = 0.75
 _MANY_UNBUILT = 8
-_ROOM = 1.02
 _NEAR_TIE = 1e-7  # of all money moved: a loss that leaves the prices as good as they were
-_ROUNDS, _REPAIRS, _LOCAL_REPAIRS = 8, 12, 2
+_ROUNDS, _REPAIRS = 8, 12
 _ALL_FROM_ROUND = 2  # waste that moves to another hour whenever one is fixed ends here
 
 
@@ -60,17 +58,19 @@ class Rounder:
     ) -> Candidate | None:
         """A point of `program` that obeys every rule, if rounding from `near` finds one."""
         fixings = Fixings(self.relaxation)
+        if isinstance(near, Solved) and not self.batteries:
+            fixings.ways = cheaper_ways(near, self.backend, self._penalty())
         if isinstance(near, Solved) and near.program is program and near.is_exact:
             candidate = self._rounds(program, fixings, near)
         else:
             x = near.x if isinstance(near, Solved) else near
             fixings.counts = {
-                m: round_counts(m, x)
+                m: round_counts(m, x, fixings.ways)
                 for m in self.relaxation.multiples
                 if not (m.lazy and m.violated(x).any())
             }
             fixings.extend(x, everything, first=True)
-            self._fit_steps(program, fixings, x, set())
+            fit_steps(program, fixings, x, set(), self.backend, self.batteries)
             candidate = self._rounds(program, fixings, self._solve_near(program, fixings, x))
         for refine in self.relaxation.model.refiners:
             if candidate is not None:
@@ -100,7 +100,7 @@ class Rounder:
                 return Candidate(self.relaxation, point.program, point.solution, program, fixings)
             known = dict(fixings.counts)
             fixings.extend(point.x, everything=number >= _ALL_FROM_ROUND)
-            self._fit_steps(program, fixings, point.x, set(known))
+            fit_steps(program, fixings, point.x, set(known), self.backend, self.batteries)
             tied = (
                 self._among_ties(program, fixings, point, known)
                 if point.program is not program
@@ -131,43 +131,6 @@ class Rounder:
         duals[: len(point.solution.row_dual)] = point.solution.row_dual
         moved = replace(point.solution, x=solution.x, row_dual=duals)
         return Solved(self.relaxation, fixings.fixed(program), moved)
-
-    def _fit_steps(
-        self, program: LinearProgram, fixings: Fixings, x: np.ndarray, known: set[IntegerMultiple]
-    ) -> None:
-        """Take back a new rounding that a step cannot do at these capacities.
-
-        Otherwise one stack switched on in a calm would shrink the whole plant to fit that hour.
-        """
-        multiples = [m for m in self.relaxation.model.multiples if m in fixings.counts]
-        new = {m: fixings.counts[m] for m in multiples if m not in known}
-        in_doubt = {m: np.where(_carries_its_flow(m, n, x), m.count(x), n) for m, n in new.items()}
-        rounded = Fixings(self.relaxation, in_doubt).moved_from(x, multiples, WHOLE)
-        if self.batteries:
-            rounded |= fixings.moved_from(x, list(new), WHOLE)
-        if not rounded.any():
-            return
-        x = _in_whole_modules(self.relaxation, x[: len(program.cost)])
-        rounded |= self.batteries is not None
-        for _ in range(1 if self.batteries else _LOCAL_REPAIRS):
-            trial = Fixings(self.relaxation, {m: fixings.counts[m] for m in multiples})
-            if self.batteries:
-                local = uneven(trial.elastic(self.batteries.joining_steps(program, x), 1.0))
-            else:
-                local = trial.elastic(_steps_alone(program, x, rounded.ravel()), 1.0)
-            solution = self.backend.lp(local, proof=False)
-            if solution.status != "optimal":
-                break
-            trial.give_way(solution.x)
-            moved = {
-                m: rounded[..., None] & (trial.counts[m] != fixings.counts[m]) for m in multiples
-            }
-            fixings.counts |= {
-                m: np.where(moved[m], trial.counts[m], fixings.counts[m]) for m in multiples
-            }
-            rounded = np.any([where.any(axis=-1) for where in moved.values()], axis=0)
-            if not rounded.any():
-                break
 
     def _solve_near(self, program: LinearProgram, fixings: Fixings, x: np.ndarray) -> Solved | None:
         """Where a rule over several steps is kept only by shrinking the stacks, it gives way."""
@@ -220,16 +183,6 @@ class Rounder:
         return 10 * max(running, capital / min(tables.shape[1], 100), 1.0)
 
 
-def _carries_its_flow(multiple: IntegerMultiple, count: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """Where so many units are built, and the flow at `x` is clearly above their least load."""
-    if multiple.load is None:
-        return np.zeros(count.shape, dtype=bool)
-    flow, least = multiple.load
-    online, carried = count * multiple.unit.value(x), flow.value(x)
-    is_built = count < multiple.count(x).max(axis=1, keepdims=True) + 0.5
-    return is_built & (_ROOM * least * online < carried) & (carried <= online)
-
-
 def _has_shrunk(point: Solved, x: np.ndarray) -> bool:
     """Whether some stacks are far smaller than at `x`, and at a loss."""
     cost, multiples = point.relaxation.program.cost, point.relaxation.model.multiples
@@ -238,23 +191,3 @@ def _has_shrunk(point: Solved, x: np.ndarray) -> bool:
     return loses and any(
         (m.unit.value(point.x) < _SHRUNK * m.unit.value(x) - SLIVER).any() for m in multiples
     )
-
-
-def _in_whole_modules(relaxation: Relaxation, x: np.ndarray) -> np.ndarray:
-    """With the capacities rounded as their modules are, so that a last one can run."""
-    program, x = relaxation.program, x.copy()
-    is_count = relaxation.integer & (program.step < 0)
-    is_pair = (np.diff(program.matrix.indptr) == 2) & (program.row_lower == program.row_upper)
-    pairs = program.matrix[is_pair & (program.row_lower == 0)].indices.reshape(-1, 2)
-    for count, capacity in (pairs.T, pairs.T[::-1]):
-        built = is_count[count] & (x[count] > WHOLE)
-        x[capacity[built]] *= np.floor(x[count[built]] + 0.5) / x[count[built]]
-    return x
-
-
-def _steps_alone(program: LinearProgram, x: np.ndarray, steps: np.ndarray) -> LinearProgram:
-    """Only these steps, each by itself and at no cost. Everything else is held at `x`."""
-    chosen = np.append(steps, False)  # the last entry stands for what has no step
-    first, last = row_steps(program.matrix, program.step)
-    rows, free = np.flatnonzero((first == last) & chosen[last]), chosen[program.step]
-    return replace(only_columns(program, free, x, rows), cost=np.zeros(len(x)))

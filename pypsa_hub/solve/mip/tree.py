@@ -18,7 +18,7 @@ from pypsa_hub.solve.mip.accuracy import FEW_BLENDS, ROUGH, node_accuracy
 from pypsa_hub.solve.mip.branching import (
     Range,
     Rule,
-    branch_on_range,
+    branch_on_ranges,
     branch_on_step,
     design_blends,
 )
@@ -65,7 +65,7 @@ class Tree:
         self._order, self._nodes = itertools.count(), math.inf
         self._queue = [(incumbent.bound, next(self._order), _Node(root.program, root.solution))]
         self._ends: list[tuple[float, int, _Node]] = []
-        self._to_round: list[tuple[bool, float, np.ndarray]] = []
+        self._to_round: list[tuple[bool, float, Solved]] = []
 
     def search(self, nodes: float = math.inf, by_step: bool = False) -> None:
         """Best bound first, until the gap is met, or time, `nodes` or ways to branch run out.
@@ -94,7 +94,7 @@ class Tree:
             self._nodes = 0 if is_due else math.inf  # the rounding is likely to end the search
             self._advance([self._to_round.pop()[2]] if is_due else [])
 
-    def _advance(self, points: list[np.ndarray]) -> bool:
+    def _advance(self, points: list[Solved]) -> bool:
         """Round these points and solve the next nodes. False if there was nothing to do."""
         incumbent, queue = self.incumbent, self._queue
         taken: list[tuple[float, int, _Node]] = []
@@ -105,7 +105,7 @@ class Tree:
         if not (points or taken):
             return False
         incumbent.report("Branching")
-        self.rounded_at += [x[self.sized] for x in points]
+        self.rounded_at += [point.x[self.sized] for point in points]
         relaxed = self._work_on(points, [node for _, _, node in taken])
         for unsolved in taken[len(relaxed) :]:
             heapq.heappush(queue, unsolved)
@@ -125,7 +125,7 @@ class Tree:
     def _has_open_node(self) -> bool:
         return bool(self._queue) and self.incumbent.is_open(self._queue[0][0])
 
-    def _work_on(self, points: list[np.ndarray], nodes: list[_Node]) -> list[_Relaxed]:
+    def _work_on(self, points: list[Solved], nodes: list[_Node]) -> list[_Relaxed]:
         """One or two jobs at once. A node is given up if the rounding beside it meets the gap."""
         relax = partial(self._relax, replace(self.incumbent))  # as it is now, whoever ends first
         if len(points) + len(nodes) == 1:
@@ -135,10 +135,10 @@ class Tree:
             self._round(points)
             return [*map(relax, nodes[:-1]), last.result()] if self.incumbent.is_open() else []
 
-    def _round(self, points: list[np.ndarray]) -> None:
-        for x in points:
+    def _round(self, points: list[Solved]) -> None:
+        for point in points:
             before = self.incumbent.best
-            self.incumbent.offer(self.rounder.settle(self.root.program, x))
+            self.incumbent.offer(self.rounder.settle(self.root.program, point))
             self._rounding_pays = self.incumbent.best is not before
             self.stretches.improve()
 
@@ -174,12 +174,12 @@ class Tree:
         trifle = -math.inf if self.by_step else _TRIFLE * allowance
         if blends := design_blends(self.relaxation, x, 1e-6 if is_exact else ROUGH, trifle):
             if node.solution is None and blends[0].money < allowance:
-                self._to_round.append((False, bound, x))
+                self._to_round.append((False, bound, self._near(x, solution)))
             halves = (half.of(program) for half in blends[0].halves)
             return [node.child(half, split_steps=node.split_steps) for half in halves]
         if hull is None:
             if node.solution is None:
-                self._to_round.append((True, bound, x))
+                self._to_round.append((True, bound, self._near(x, solution)))
             if not self.splits.add(program, x) and not len(self.splits):
                 self.splits.add(program, x, every=True)
             if not len(self.splits):
@@ -190,7 +190,9 @@ class Tree:
         best = self.incumbent.best
         gained = best is not None and bound - before > _STALLED * (best.objective - before)
         self.stalls = 0 if gained else self.stalls + 1
-        children = self._halved(node, x, hull.looseness(solution))
+        # The hull holds nothing back until each range that it can stray in ends at the point.
+        is_slack = not (gained or node.from_range)
+        children = self._halved(node, x, hull.looseness(solution), cuts=1 + is_slack)
         known = len(self.splits)
         added = self.splits.add(program, x, every=self.stalls >= _STALLS or not children)
         if added > _NEW_SPLITS * known or (added and not children):
@@ -202,19 +204,30 @@ class Tree:
             children = by_step or children
         # Where the bound gains less than it lacks, the best design is likely the weaker side.
         lags = self._rounding_pays and self.incumbent.is_open(2 * bound - before)
-        last_chance = not children or self.stalls == _STALLS - 1 or (lags and node.from_range)
-        self._to_round.append(
-            (last_chance, bound, self.splits.filled(program, x) if node.near else x)
-        )
+        is_due = self.stalls == _STALLS - 1 or (lags and node.from_range)
+        last_chance = not children or (is_due and not (len(self.sized) and self._is_known(x)))
+        filled = self.splits.filled(program, x) if node.near else x
+        self._to_round.append((last_chance, bound, self._near(filled, solution)))
         return children
 
-    def _halved(self, node: _Node, x: np.ndarray, looseness: dict[Range, float]) -> list[_Node]:
-        chosen, halves = branch_on_range(node.program, x, looseness)
+    def _near(self, x: np.ndarray, solution: LpSolution) -> Solved:
+        """A node's point and prices, as a guide to rounding the root's program."""
+        duals = solution.row_dual[: len(self.root.program.row_lower)]
+        return replace(self.root, solution=replace(solution, status="close", x=x, row_dual=duals))
+
+    def _is_known(self, x: np.ndarray) -> bool:
+        is_same = (np.allclose(x[self.sized], sizes, _SAME_DESIGN) for sizes in self.rounded_at)
+        return not self.by_step and any(is_same)
+
+    def _halved(
+        self, node: _Node, x: np.ndarray, looseness: dict[Range, float], cuts: int = 1
+    ) -> list[_Node]:
+        chosen, halves = branch_on_ranges(node.program, x, looseness, cuts)
         ranges = [*(each for each in node.near if each not in chosen), *chosen][-_LADDERS:]
         near = {each: each.value(x) for each in ranges if each.value(x) > ROUGH}
         return [node.child(half, from_range=True, near=near) for half in halves]
 
-    def _worth_rounding(self) -> list[np.ndarray]:
+    def _worth_rounding(self) -> list[Solved]:
         """At most one of the last nodes' points: one that gets no other chance, or else the best.
 
         Rounding costs as much as a node, so the best is tried less and less often.
@@ -224,10 +237,9 @@ class Tree:
         self._to_round = [each for each in found[1:] if each[0]]
         if not found:
             return []
-        last_chance, _, x = found[0]
+        last_chance, _, point = found[0]
         if not last_chance:
             self.chances += 1
-            is_known = any(np.allclose(x[self.sized], s, _SAME_DESIGN) for s in self.rounded_at)
-            if math.isqrt(self.chances) ** 2 < self.chances or (is_known and not self.by_step):
+            if math.isqrt(self.chances) ** 2 < self.chances or self._is_known(point.x):
                 return []
-        return [x]
+        return [point]
