@@ -19,7 +19,6 @@ from pypsa_hub.solve.mip.parts import independent_parts, search_by_part
 from pypsa_hub.solve.mip.rounding import Candidate, Rounder
 from pypsa_hub.solve.mip.steady import aiming_closer, is_unsteady
 from pypsa_hub.solve.mip.steps import StepRows, within
-from pypsa_hub.solve.mip.stretches import Stretches
 from pypsa_hub.solve.mip.tree import Tree
 from pypsa_hub.solve.program import LinearProgram
 from pypsa_hub.solve.relaxation import Relaxation, Solved, restricted
@@ -95,11 +94,11 @@ class Search:
     def _close_gap(self, root: Solved, nodes: float) -> None:
         """The cheapest means first. The last one ends only with the gap or the time."""
         incumbent, is_exact = self.incumbent, not self.relaxation.model.refiners
-        stretches = Stretches(root, self.rounder, incumbent)
+        tree = self._tree or Tree(root, self.rounder, incumbent)
+        stretches = tree.stretches
         stretches.improve()
         if incumbent.is_open() and is_exact:
             search_by_part(root, self.rounder, incumbent, nodes)
-        tree = self._tree or Tree(root, self.rounder, incumbent)
         tree.search(nodes)
         if not is_exact:
             return

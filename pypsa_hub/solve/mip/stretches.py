@@ -41,6 +41,8 @@ class Stretches:
         self.steps = math.prod(self.relaxation.model.tables.shape)
         self.length = _FIRST_LENGTH
         self._paired = suits_pairs(root.program, self.backend.solver)
+        # The steps that are improved already, in which design, and in stretches of what length.
+        self._improved, self._improved_in = np.zeros(self.steps, dtype=bool), (incumbent.best, 0)
 
     @cached_property
     def _program(self) -> LinearProgram:
@@ -58,19 +60,23 @@ class Stretches:
         incumbent.report("Improving the dispatch")
         x, gains = incumbent.best.x[: len(program.cost)].copy(), [0.0][:0]
         counts = self._counts(x)
+        self._improved &= self._improved_in == (incumbent.best, self.length)
 
         def solve(stretch: _Stretch) -> LpSolution:
             rows = np.unique(self._by_column[:, stretch.columns].indices)
             return self._solve(stretch, rows, program.cost[stretch.columns], x, counts)
 
         # Two that are solved at once may both use up one row's slack. `settle` mends that.
-        for (columns, _), found in each_solved(solve, self._worst_first(x, gains), self._paired):
+        stretches = self._worst_first(x, gains, among=~self._improved)
+        for (columns, _), found in each_solved(solve, stretches, self._paired):
+            self._improved[program.step[columns]] = True
             gains.append(max(program.cost[columns] @ x[columns] - found.objective, 0.0))
             if gains[-1] > 0:
                 x[columns] = found.x[: len(columns)]
         if sum(gains) > _WORTH_WHILE * min(incumbent.shortfall(), incumbent.allowance()):
             with self.backend.overtime():
                 incumbent.offer(self.rounder.settle(self.root.program, x))
+        self._improved_in = incumbent.best, self.length
 
     def prove(self) -> None:
         """Raise the bound by what whole numbers cost in each stretch. Nothing may be sized."""
@@ -104,7 +110,7 @@ class Stretches:
         return bool(model.multiples) and not model.refiners and self.incumbent.is_open()
 
     def _worst_first(
-        self, x: np.ndarray, gains: list[float], ahead: float = 0.0
+        self, x: np.ndarray, gains: list[float], ahead: float = 0.0, among: np.ndarray | bool = True
     ) -> Iterator[_Stretch]:
         """Until the `gains` meet the gap or stop growing."""
         program, root = self._program, self.root
@@ -118,7 +124,7 @@ class Stretches:
             duals * (program.matrix @ change) * has_no_rent,
         ]
         steps = np.concatenate([program.step, row_steps(program.matrix, program.step)[1]])
-        loss = np.bincount(steps + 1, np.concatenate(losses), self.steps + 1)[1:]
+        loss = np.bincount(steps + 1, np.concatenate(losses), self.steps + 1)[1:] * among
         blended = sum(
             m.violated(root.x).any(axis=-1).ravel() for m in self.relaxation.model.multiples
         )
