@@ -22,7 +22,6 @@ from pypsa_hub.hubfile.file import HubFile, read_hub_file
 from pypsa_hub.hubfile.technologies import technology_of, with_defaults
 from pypsa_hub.network.assembly import to_network
 from pypsa_hub.network.builder import HubBuilder
-from pypsa_hub.operation.priority import build_priority
 from pypsa_hub.solve.options import check_options, is_number
 from pypsa_hub.spec.asset_keys import Capacity
 from pypsa_hub.spec.document import Document, read_document
@@ -76,6 +75,8 @@ class Hub:
     def _build(self, timeline: Timeline | None = None) -> HubBuilder:
         builder = build_hub(self._spec, self._context, timeline)
         if self._spec.dispatch == "priority":
+            from pypsa_hub.operation.priority import build_priority
+
             build_priority(builder)
         return builder
 

@@ -22,6 +22,7 @@ _UNUSED = {
     "pypsa": (
         "scipy.stats",
         "scipy.stats.qmc",
+        "networkx",
         "seaborn",
         "plotly.express",
         "matplotlib",
@@ -29,6 +30,8 @@ _UNUSED = {
         *(f"matplotlib.{part}" for part in ("legend_handler", "patches", "pyplot")),
     ),
     "linopy": ("polars", "polars.datatypes", "requests"),
+    "pandas": (),
+    "numpy": (),
 }
 # Classes that arguments are tested against. Until their module is imported, nothing is one.
 _ONLY_COMPARED = ("polars.Series",)
@@ -87,6 +90,10 @@ class _WithoutUnused(SourceFileLoader):
             for name in [name for name in sys.modules if name.startswith(f"{self.name}.")]:
                 del sys.modules[name]
             super().exec_module(module)
+        if self.name == "numpy":  # SciPy takes everything from it, even what it would load late
+            vars(module).update({part: _Deferred(f"numpy.{part}") for part in ("f2py", "testing")})
+        if self.name == "pandas":  # PyPSA's many small tables are slower with Arrow's text
+            module.set_option("mode.string_storage", "python")
         if self.name == "pypsa":  # the last large import
             gc.freeze()
             gc.set_threshold(_WHILE_WORKING)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import combinations
+from itertools import permutations
 from typing import NoReturn
 
-import networkx as nx
 import numpy as np
 
 from pypsa_hub.errors import InputError, Problem, suggest
 from pypsa_hub.network.builder import HubBuilder, bus_carrier, buses_of
+from pypsa_hub.network.graphs import Edges, distances
 
 Names = dict[str, list[str]]
 
@@ -22,16 +22,13 @@ def _link_buses(builder: HubBuilder) -> Iterator[list[str]]:
             yield buses_of(attrs)
 
 
-def _graph(buses: Iterable[str], joined: Iterable[Iterable[str]]) -> nx.Graph:
-    graph = nx.empty_graph(buses)
-    graph.add_edges_from(pair for group in joined for pair in combinations(group, 2))
-    return graph
+def _edges(joined: Iterable[Iterable[str]]) -> Edges:
+    return {(start, end): 1 for group in joined for start, end in permutations(group, 2)}
 
 
 def joined_to(starts: Iterable[str], routes: Iterable[Iterable[str]]) -> set[str]:
     """The places or buses that can be reached from these, given those of each asset."""
-    starts = list(starts)
-    return set().union(*nx.bfs_layers(_graph(starts, routes), starts))
+    return set(distances(_edges(routes), starts))
 
 
 def choose_onshore_prices(builder: HubBuilder) -> None:
@@ -47,20 +44,24 @@ def choose_onshore_prices(builder: HubBuilder) -> None:
         }
         passable = same | inner
         links = ([bus for bus in link if bus in passable] for link in _link_buses(builder))
-        graph = _graph(same, links)
         # A connection counts once, also if it has buses of its own.
-        for start, end, edge in graph.edges(data=True):
-            edge["weight"] = (start in same) + (end in same)
+        edges = {(start, end): (start in same) + (end in same) for start, end in _edges(links)}
         for name in same:
-            before, distance = nx.dijkstra_predecessor_and_distance(graph, name)
+            distance = distances(edges, [name])
             order = {bus: (ranks[bus], far) for bus, far in distance.items() if bus in ranks}
             nearest = sorted(bus for bus in order if order[bus] == min(order.values()))
             buses[name].settles_at = nearest[0] if nearest else name
             if len(nearest) > 1:
-                buses[name].settles_among = {bus: sorted(before[bus]) for bus in nearest}
+                buses[name].settles_among = {bus: _before(bus, edges, distance) for bus in nearest}
     for place, keys in builder.places.items():
         for market in keys.home_market:
             _settle_at_home(builder, place, market)
+
+
+def _before(bus: str, edges: Edges, distance: dict[str, float]) -> list[str]:
+    """Its neighbours on the shortest ways to it."""
+    ways = ((start, length) for (start, end), length in edges.items() if end == bus)
+    return sorted(start for start, length in ways if distance[start] + length == distance[bus])
 
 
 def _settle_at_home(builder: HubBuilder, place: str, market: str) -> None:
@@ -109,10 +110,13 @@ def unreachable(builder: HubBuilder) -> list[Problem]:
     by_place: Names = defaultdict(list)
     for name, bus in buses.items():
         by_place[bus.place].append(name)
-    graph = _graph(buses, [*_link_buses(builder), *by_place.values()])
+    edges, groups = _edges([*_link_buses(builder), *by_place.values()]), list[set[str]]()
+    for name in buses:
+        if not any(name in group for group in groups):
+            groups.append(set(distances(edges, [name])))
     sources, sinks = _sources_and_sinks(builder)
     problems = []
-    for group in nx.connected_components(graph):
+    for group in groups:
         at_places = [bus for name, bus in buses.items() if name in group]
         givers = {asset for bus in group for asset in sources[bus]}
         takers = {asset for bus in group for asset in sinks[bus]}

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from pypsa_hub.assets import asset_types
 from pypsa_hub.finance.business_case import BusinessCase
 from pypsa_hub.finance.ledger import Entry
 from pypsa_hub.network.builder import InTonnes
+from pypsa_hub.network.graphs import distances
 from pypsa_hub.network.solved import SolvedAsset
 from pypsa_hub.physics.hydrogen import KG_PER_MWH
 from pypsa_hub.results.books import Books
@@ -73,13 +73,12 @@ class Products:
 
     def _made_from(self, carrier: str, running: bool = False) -> set[str]:
         """The main products that follow from a carrier. Power made of it is a by-product."""
-        graph: nx.DiGraph = nx.DiGraph()
+        edges: dict[tuple[str, str], float] = {}
         for takes, gives in self._plants.values():
             for main, flow in list(gives.items())[:1]:
                 if main != "electricity" and not (running and flow.max() < _NOTHING):
-                    graph.add_edges_from((taken, main) for taken in takes)
-        firsts = graph.successors(carrier) if carrier in graph else ()
-        return {found for first in firsts for found in {first} | nx.descendants(graph, first)}
+                    edges |= {(taken, main): 1 for taken in takes}
+        return set(distances(edges, (main for taken, main in edges if taken == carrier)))
 
     def _flows(self, name: str) -> Iterator[tuple[str, str, np.ndarray]]:
         """Each bus of an asset, its carrier, and what the asset gives there."""

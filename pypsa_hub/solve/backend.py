@@ -76,6 +76,7 @@ class Backend:
         accuracy: Accuracy | None = None,
         cutoff: float = math.inf,
         start: np.ndarray | None = None,
+        near: np.ndarray | None = None,
     ) -> LpSolution:
         """With `rough` only the bound has to be right, and without `proof` only the point.
 
@@ -97,6 +98,7 @@ class Backend:
                 accuracy=accuracy,
                 cutoff=cutoff,
                 start=start,
+                near=near,
             )
         else:
             solution = solve_by_linopy(program, None, self.solver, self.seconds_left, 0.0)

@@ -50,7 +50,8 @@ _MANY_STEPS = 0.1
 def wastes(relaxation: Relaxation, x: np.ndarray, noise: float = 0.0) -> bool:
     """Whether many steps blend options, by more than `noise` in MW."""
     rules = (sos for sos in relaxation.model.sos_sets if sos.per_step)
-    return any((sos.violated(x) & (sos.excess(x) > noise)).mean() > _MANY_STEPS for sos in rules)
+    blends = (sos.excess(x) > noise if noise else sos.violated(x) for sos in rules)
+    return any(blend.mean() > _MANY_STEPS for blend in blends)
 
 
 def without_waste(point: Solved, backend: Backend) -> Solved:

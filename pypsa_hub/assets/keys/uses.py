@@ -7,11 +7,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Annotated, NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from pypsa_hub.errors import suggest
 from pypsa_hub.network.builder import AssetBuilder, HubBuilder
+from pypsa_hub.network.graphs import distances
 from pypsa_hub.network.records import Ref
 from pypsa_hub.spec.fields import Name, one_or_list
 from pypsa_hub.spec.section import Mark
@@ -33,15 +33,14 @@ def _arriving_shares(hub: HubBuilder, start: str) -> dict[str, float]:
     def carrier(bus: str) -> str:
         return hub.components.get(Ref("Bus", bus), {}).get("carrier", "")
 
-    graph: nx.MultiDiGraph = nx.MultiDiGraph()
-    graph.add_node(start)
+    edges: dict[tuple[str, str], float] = {}
     for ref, link in hub.components.items():
         if ref.component == "Link" and carrier(link["bus0"]) == carrier(link["bus1"]):
             loss = max(0.0, -math.log(np.min(link.get("efficiency", 1.0))))
-            graph.add_edge(link["bus0"], link["bus1"], weight=loss)
-            if np.min(link.get("p_min_pu", 0.0)) < 0:
-                graph.add_edge(link["bus1"], link["bus0"], weight=loss)
-    losses = nx.single_source_dijkstra_path_length(graph, start)
+            ends = link["bus0"], link["bus1"]
+            for way in (ends, ends[::-1]) if np.min(link.get("p_min_pu", 0.0)) < 0 else (ends,):
+                edges[way] = min(loss, edges.get(way, loss))
+    losses = distances(edges, [start])
     return {bus: math.exp(-loss) for bus, loss in losses.items() if bus in hub.record.buses}
 
 

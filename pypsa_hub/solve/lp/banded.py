@@ -44,6 +44,7 @@ class Goal:
     cutoff: float
     accepts: Callable[[Answer], bool]
     start: np.ndarray | None = None
+    is_feasible: bool = False
 
 
 class _Run:
@@ -54,7 +55,7 @@ class _Run:
         miss = ROUGH_ROW_TOLERANCE if goal.rough else ROW_TOLERANCE
         self.row_tolerance = miss / scaled.row_unit[self.ordering.equality_source]
         self.slack_tolerance = miss / float(np.median(scaled.x_unit))
-        self.refused_at, self.asked_at, self.accuracy = math.inf, FIRST_GUIDE * 10, 0.0
+        self.refused_at, self.ask_at, self.accuracy = math.inf, FIRST_GUIDE, 0.0
 
     def suits(self) -> bool:
         rounds, border = self.ordering.rounds, self.ordering.border
@@ -70,8 +71,10 @@ class _Run:
     def early_answer(self, barrier: Barrier) -> Answer | None:
         """A proof costs a few iterations, so one that fails waits for real progress."""
         goal, money = self.goal, self.money * barrier.turnover
-        if goal.accuracy and barrier.gap < self.asked_at / 10:
-            self.asked_at, self.accuracy = barrier.gap, goal.accuracy(self.answer(barrier, "close"))
+        if goal.accuracy and barrier.gap < self.ask_at:
+            self.accuracy = goal.accuracy(self.answer(barrier, "close"))
+            is_settled = self.accuracy and barrier.gap < FIRST_GUIDE / 10
+            self.ask_at = 0.0 if is_settled else barrier.gap / 10
         distance = barrier.gap + BOUND_ERROR * barrier.dual_error
         if distance > self.refused_at / 3:
             return None
@@ -81,7 +84,7 @@ class _Run:
             answer = self.answer(barrier, "close")
         else:
             return None
-        self.refused_at = distance
+        self.refused_at, self.ask_at = distance, barrier.gap
         return answer if goal.accepts(answer) else None
 
     def iterate(self) -> Answer:
@@ -89,7 +92,8 @@ class _Run:
         if self.goal.start is None:
             barrier.start(NEAR)
         else:
-            barrier.start_at(self.ordering.point(self.goal.start / self.x_unit))
+            begin = barrier.start_at if self.goal.is_feasible else barrier.start_near
+            begin(self.ordering.point(self.goal.start / self.x_unit))
         record, idle, restarted, careful = np.full(3, np.inf), 0, False, False
         tolerance, nearest, close = self.goal.tolerance, np.inf, None
         for number in range(MOST_ITERATIONS):

@@ -17,6 +17,7 @@ from pypsa_hub.solve.program import LpStatus
 CLOSING_ROUNDS = 8
 # A store's level adds up many flows, and from a cramped start it grows only slowly.
 LEVEL_ROOM = 16
+WARM = 0.1  # of the usual room and products, from a point near the optimum
 KNOWN_ROOM = 0.01  # from a point that is known to be feasible
 # Limits give way by this share of the mean product. Rows that leave no interior, as "off" does,
 # would otherwise drive their duals so high that rounding swamps the prices.
@@ -70,17 +71,21 @@ class Barrier:
         self.a, self.g = ordering.equalities, ordering.inequalities
         self.a_transposed, self.g_transposed = self.a.T, self.g.T
         self.row_tolerance, self.slack_tolerance = row_tolerance, slack_tolerance
+        self.room = np.where(abs(self.g) @ ordering.is_level > 0, LEVEL_ROOM, 1.0)
         # A corrector costs one more solve, which pays where a factorisation costs many.
         self.correctors = 1 if ordering.rounds.bandwidth + ordering.border < 20 else 2
 
     def start(self, start: Start) -> None:
         """Near the limits that are small; a huge limit says little about where x lies."""
         floor, target = self.ordering.floor, self.ordering.target
-        room = np.where(abs(self.g) @ self.ordering.is_level > 0, LEVEL_ROOM, 1.0)
-        weight = 1 / (room + np.abs(floor)) ** 2
+        weight = 1 / (self.room + np.abs(floor)) ** 2
         self.system.factorise(weight, LEAST_DAMPING)
         x = self.system.solve(self.g_transposed @ (weight * floor), target)[0]
-        self.start_at(x, room, start)
+        self.start_at(x, self.room, start)
+
+    def start_near(self, x: np.ndarray) -> None:
+        """From the optimum of a like program. It may miss a few limits by far."""
+        self.start_at(x, WARM * self.room, Start(0.0, WARM))
 
     def start_at(
         self, x: np.ndarray, room: np.ndarray | float = KNOWN_ROOM, start: Start = NEAR

@@ -52,6 +52,7 @@ class _Request:
     accuracy: Accuracy | None = None
     cutoff: float = math.inf
     start: np.ndarray | None = None
+    is_feasible: bool = False
     diagnose: bool = True
 
 
@@ -66,6 +67,7 @@ def solve_lp(
     accuracy: Accuracy | None = None,
     cutoff: float = math.inf,
     start: np.ndarray | None = None,
+    near: np.ndarray | None = None,
 ) -> LpSolution:
     """Solve a linear program, and check the answer against it.
 
@@ -80,14 +82,17 @@ def solve_lp(
     Two arguments let the solve end sooner. It may end as "close" once the objective is within
     `accuracy(x)` of the proven bound, and as "stopped" once that bound is above `cutoff`.
     `start` is a feasible point for the first columns, to begin from. The caller can fall back on
-    it, so on a large program only one solver is tried.
+    it, so on a large program only one solver is tried. `near` is any point that the optimum is
+    likely to be close to.
     """
     tolerance = max(tolerance, ROUGH_TOLERANCE) if rough else tolerance
     deadline = clock.now() + time_limit
-    if start is not None:
-        start = np.pad(start, (0, len(program.cost) - len(start)))
+    is_feasible, size = start is not None, len(program.cost)
+    if (start := near if start is None else start) is not None:
+        start = np.pad(start[:size], (0, max(size - len(start), 0)))
     return _solve(
-        program, _Request(method, tolerance, deadline, rough, proof, accuracy, cutoff, start)
+        program,
+        _Request(method, tolerance, deadline, rough, proof, accuracy, cutoff, start, is_feasible),
     )
 
 
@@ -112,7 +117,7 @@ def _solve_plain(program: LinearProgram, request: _Request) -> LpSolution:
         return _unsolved(program, "stopped", "presolve")
     reduced = presolved.program
     judge, solver = _Judge(program, presolved, request), "presolve"
-    has_fallback = request.start is not None and reduced.cost.size > SECOND_TRY_COLUMNS
+    has_fallback = request.is_feasible and reduced.cost.size > SECOND_TRY_COLUMNS
     once = request.rough or has_fallback
     diagnose = request.diagnose and not once
     answers = _answers(reduced, request.method, judge.goal())
@@ -203,6 +208,7 @@ class _Judge:
             cutoff,
             self.accepts,
             start,
+            request.is_feasible,
         )
 
 
@@ -246,7 +252,9 @@ def _diagnosis(
     program: LinearProgram, request: _Request, *, may_be_unbounded: bool
 ) -> LpStatus | None:
     """Whether a program on which a solver failed is infeasible or unbounded; None if neither."""
-    request = replace(request, accuracy=None, cutoff=math.inf, start=None, diagnose=False)
+    request = replace(
+        request, accuracy=None, cutoff=math.inf, start=None, is_feasible=False, diagnose=False
+    )
     shortfall = _solve(least_shortfall(program), request)
     if shortfall.bound > ROW_ALLOWANCE:
         return "infeasible"

@@ -41,13 +41,13 @@ def root_accuracy(
     relaxation: Relaxation, incumbent: Incumbent, may_descend: bool, x: np.ndarray
 ) -> float:
     """Zero where this point may be the answer, or its ties must be settled before rounding."""
+    stakes = weighty_blends(relaxation, incumbent, x)
+    if may_descend and 0 < len(stakes) <= FEW_BLENDS:
+        return _OF_BLEND * stakes[0]
     model = relaxation.model
     flows = model.variable("Link-p", model.tables.names("Link")).value(x)
     noise = _CLEAR * np.abs(flows).max(initial=0.0)
     if wastes(relaxation, x, noise):
         return 0.0
-    stakes = weighty_blends(relaxation, incumbent, x)
-    if may_descend and 0 < len(stakes) <= FEW_BLENDS:
-        return _OF_BLEND * stakes[0]
     is_rounded = stakes or any((multiple.excess(x) > noise).any() for multiple in model.multiples)
     return _OF_ROOT * incumbent.allowance_near(x, relaxation.program.cost) if is_rounded else 0.0

@@ -134,7 +134,7 @@ class Rounder:
 
     def _solve_near(self, program: LinearProgram, fixings: Fixings, x: np.ndarray) -> Solved | None:
         """Where a rule over several steps is kept only by shrinking the stacks, it gives way."""
-        point = self._without_unbuilt(program, fixings, x) or self._solve(program, fixings)
+        point = self._without_unbuilt(program, fixings, x) or self._solve(program, fixings, x)
         if point is None or not _has_shrunk(point, x):
             return point
         sized, trial = np.array(list(self.relaxation.capacities)), fixings.copy()
@@ -159,13 +159,15 @@ class Rounder:
         if len(unbuilt) < _MANY_UNBUILT or self.batteries or is_small(program):
             return None
         fixed = fixings.fixed(with_bounds(program, unbuilt, upper=0.0))
-        solution = self.backend.lp(fixed, proof=False)
+        solution = self.backend.lp(fixed, proof=False, near=x)
         return Solved(self.relaxation, fixed, solution) if solution.status == "optimal" else None
 
-    def _solve(self, program: LinearProgram, fixings: Fixings) -> Solved | None:
+    def _solve(
+        self, program: LinearProgram, fixings: Fixings, near: np.ndarray | None = None
+    ) -> Solved | None:
         for _ in range(_REPAIRS):
             fixed = fixings.fixed(program)
-            solution = self.backend.lp(fixed, proof=False)
+            solution = self.backend.lp(fixed, proof=False, near=near)
             if solution.status == "optimal":
                 return Solved(self.relaxation, fixed, solution)
             if solution.status != "infeasible" or not (fixings.counts or fixings.choices):
