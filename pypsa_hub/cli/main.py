@@ -13,6 +13,7 @@ from pypsa_hub._version import __version__
 from pypsa_hub.cli import fetch, init, report, run, site, study
 from pypsa_hub.cli.options import console
 from pypsa_hub.errors import HubError, InputError
+from pypsa_hub.network import heap
 from pypsa_hub.network.startup import start_quickly
 
 app = typer.Typer(
@@ -61,6 +62,8 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")
         name = next(iter(sys.argv[1:]), "")
         start_quickly(key_docs=name == "schema", dask=name not in ("run", "check", "report"))
+        if name == "run":
+            heap.page_in_meanwhile()
     try:
         app(arguments, prog_name="pypsa-hub")
     except HubError as error:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import atexit
-import ctypes
 import gc
 import importlib
-import platform
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from pypsa_hub import defaults
+from pypsa_hub.network import heap
 
 # What each package imports for plots, samples, files and servers that a command rarely needs.
 _UNUSED = {
@@ -24,21 +23,20 @@ _UNUSED = {
         "scipy.stats.qmc",
         "networkx",
         "seaborn",
+        "validators",
         "plotly.express",
         "matplotlib",
         *(f"matplotlib.{part}" for part in ("axes", "collections", "colors", "figure")),
         *(f"matplotlib.{part}" for part in ("legend_handler", "patches", "pyplot")),
     ),
-    "linopy": ("polars", "polars.datatypes", "requests"),
-    "pandas": (),
+    "linopy": ("polars", "polars.datatypes", "requests", "tqdm"),
+    "pandas": ("pyarrow.compute",),
     "numpy": (),
 }
 # Classes that arguments are tested against. Until their module is imported, nothing is one.
 _ONLY_COMPARED = ("polars.Series",)
 # New objects between two runs of the collector. Imports make many, and no garbage.
 _WHILE_IMPORTING, _WHILE_WORKING = 1_000_000, 100_000
-# For glibc's `mallopt`: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in MB.
-_HEAP = {-1: 256, -2: 16, -3: 32}
 
 
 class _Deferred(ModuleType):
@@ -99,18 +97,11 @@ class _WithoutUnused(SourceFileLoader):
             gc.set_threshold(_WHILE_WORKING)
 
 
-def _keep_freed_memory() -> None:
-    """Otherwise each temporary array goes back to the system, and is paged in anew."""
-    if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
-        for option, megabytes in _HEAP.items():
-            ctypes.CDLL(None).mallopt(option, megabytes << 20)
-
-
 def start_quickly(*, key_docs: bool = False, dask: bool = True) -> None:
     """Only a schema needs `key_docs`. Pint and xarray may import `dask` if it is installed."""
     gc.set_threshold(_WHILE_IMPORTING)
     atexit.register(gc.freeze)  # or the collector would scan everything once more
-    _keep_freed_memory()
+    heap.keep_freed_memory()
     sys.meta_path.insert(0, _WithoutUnused)
     defaults.READ_KEY_DOCS = key_docs
     # A later xarray takes any entry in `sys.modules` for dask itself, and fails on this one.
