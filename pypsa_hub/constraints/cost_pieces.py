@@ -33,6 +33,19 @@ class _Pieces(Sos):
     """Each piece's smallest size, as `positions` has its largest."""
     tops: Linear
     """The share of each piece that is at its largest size."""
+    capacities: np.ndarray
+    """Each asset's column."""
+
+    def narrow(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        sized = self.capacities != ABSENT
+        columns, labels = self.capacities[sized], self.labels[0, 0, sized]
+        lows, highs = self.lows[sized], self.positions[0][sized]
+        least, most = lower[columns, None], upper[columns, None]
+        is_missed = np.maximum(least - highs, lows - most) > NOISE * (1 + highs)
+        upper[labels[is_missed & (labels != ABSENT)]] = 0
+        is_left = (labels != ABSENT) & (upper[labels] > 0)
+        lower[columns] = np.min(least.clip(lows, highs), -1, where=is_left, initial=np.inf)
+        upper[columns] = np.max(most.clip(lows, highs), -1, where=is_left, initial=-np.inf)
 
     def at_stake(self, x: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where the blend's size is on offer, it gains only what that size really costs more."""
@@ -124,22 +137,27 @@ def _choose_piece(
         upper=1,
         where=exists & (high > low),
     )
-    size = low * share + (high - low) * top
+    size, capacity = low * share + (high - low) * top, model.capacity(component, names)
     model.require(f"{component}-piece-one{suffix}", names, share.fold(count) - 1, "=")
     model.require(f"{component}-piece-top{suffix}", pieces, top - share, "<=", top.has_variables)
-    model.require(
-        f"{component}-piece-size{suffix}",
-        names,
-        size.fold(count) - model.capacity(component, names),
-        "=",
-    )
+    model.require(f"{component}-piece-size{suffix}", names, size.fold(count) - capacity, "=")
     model.add_capital_cost(component, names, (constant * share + slope * size).fold(count))
     if component == "Link":
         charge_stacks_on_capital(model, names, (low, high), (share - top, top), suffix)
     lows, highs = low.reshape(len(names), count), high.reshape(len(names), count)
-    name, limit = f"{component}_piece{suffix}", np.ones((1, 1, len(names)))
     model.sos_sets.append(
-        _Pieces(name, names, share, 1, limit, (highs,), per_step=False, lows=lows, tops=top)
+        _Pieces(
+            f"{component}_piece{suffix}",
+            names,
+            share,
+            span=1,
+            limit=np.ones((1, 1, len(names))),
+            positions=(highs,),
+            per_step=False,
+            lows=lows,
+            tops=top,
+            capacities=capacity.labels[0, 0].max(-1, initial=ABSENT),
+        )
     )
 
 

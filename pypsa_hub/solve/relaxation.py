@@ -92,6 +92,21 @@ class Relaxation:
         return bool((self.program.lower < self.program.upper)[list(self.capacities)].any())
 
     @cached_property
+    def modules(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The columns that count modules, those of their capacities, and each module's size."""
+        program, matrix = self.program, self.program.matrix
+        is_pair = (
+            (np.diff(matrix.indptr) == 2) & (program.row_lower == 0) & (program.row_upper == 0)
+        )
+        entries = matrix.indptr[:-1][is_pair, None] + np.arange(2)
+        entries = np.concatenate([entries, entries[:, ::-1]])
+        (count, capacity), factors = matrix.indices[entries].T, matrix.data[entries].T
+        size = -factors[0] / factors[1]
+        is_design = (program.step[count] < 0) & (program.step[capacity] < 0)
+        found = self.integer[count] & is_design & (size > 0)
+        return count[found], capacity[found], size[found]
+
+    @cached_property
     def multiples(self) -> list[IntegerMultiple]:
         """The families' own, and any integer variable that PyPSA or the user has added."""
         columns = np.flatnonzero(self.integer)[None, None]

@@ -9,7 +9,8 @@ import sys
 from pypsa_hub.network.startup import start_quickly
 start_quickly(dask=False)
 import pypsa
-print(sorted({"matplotlib", "networkx", "numpy.f2py", "polars", "scipy.stats", "seaborn"} & set(sys.modules)))
+unused = {"matplotlib", "networkx", "numpy.f2py", "polars", "scipy.stats", "seaborn"}
+print(sorted(unused & set(sys.modules)))
 print(pypsa.common.mcolors.to_hex("red"), pypsa.optimization.mga.Halton(3).d)
 import linopy
 print(linopy.Model().add_variables(lower=3).to_polars()["lower"].to_list())

@@ -121,6 +121,9 @@ class Sos:
             money = np.minimum(money, np.abs(due - mean) * weights.sum(-1))
         return money, np.zeros(money.shape, dtype=bool)
 
+    def narrow(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Where the options are ranges of a column, fit the bounds of both to each other."""
+
 
 @dataclass(frozen=True, eq=False)
 class OpenCosts:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from pypsa_hub.constraints.expressions.discrete import IntegerMultiple, Sos
+from pypsa_hub.constraints.expressions.discrete import NOISE, IntegerMultiple, Sos
 from pypsa_hub.constraints.expressions.linear import ABSENT
 from pypsa_hub.solve.mip.steps import ratio_ranges
 from pypsa_hub.solve.program import LinearProgram
@@ -127,6 +128,22 @@ def design_blends(
         halves = _count_halves(np.array([column]), np.ones(1), math.floor(x[column]), 1.0)
         found.append(Blend(share * abs(program.cost[column]), share, halves))
     return sorted(found, key=lambda decision: decision[:2], reverse=True)
+
+
+def narrowed(relaxation: Relaxation, program: LinearProgram) -> LinearProgram | None:
+    """Each capacity's range ends at sizes that can still be built. None if one has no such size.
+
+    The rows say as much, but the hull of a step reads only the bounds.
+    """
+    lower, upper = program.lower.copy(), program.upper.copy()
+    for sos in relaxation.model.sos_sets:
+        sos.narrow(lower, upper)
+    count, capacity, size = relaxation.modules
+    np.maximum.at(lower, count, np.ceil(lower[capacity] / size - NOISE))
+    np.minimum.at(upper, count, np.floor(upper[capacity] / size + NOISE))
+    lower[capacity], upper[capacity] = size * lower[count], size * upper[count]
+    is_empty = (lower > upper + NOISE)[program.step < 0].any()
+    return None if is_empty else replace(program, lower=lower, upper=upper)
 
 
 def branch_on_step(rules: Sequence[Rule], x: np.ndarray) -> list[Half]:

@@ -106,13 +106,8 @@ def _carries_its_flow(multiple: IntegerMultiple, count: np.ndarray, x: np.ndarra
 
 def _in_whole_modules(relaxation: Relaxation, x: np.ndarray) -> np.ndarray:
     """With the capacities rounded as their modules are, so that a last one can run."""
-    program, x = relaxation.program, x.copy()
-    is_count = relaxation.integer & (program.step < 0)
-    is_pair = (np.diff(program.matrix.indptr) == 2) & (program.row_lower == program.row_upper)
-    pairs = program.matrix[is_pair & (program.row_lower == 0)].indices.reshape(-1, 2)
-    for count, capacity in (pairs.T, pairs.T[::-1]):
-        built = is_count[count] & (x[count] > WHOLE)
-        x[capacity[built]] *= np.floor(x[count[built]] + 0.5) / x[count[built]]
+    (count, capacity, size), x = relaxation.modules, x.copy()
+    x[capacity] = size * np.floor(x[count] + 0.5)
     return x
 
 

@@ -21,6 +21,7 @@ from pypsa_hub.solve.mip.branching import (
     branch_on_ranges,
     branch_on_step,
     design_blends,
+    narrowed,
 )
 from pypsa_hub.solve.mip.hull import Hull, with_hull
 from pypsa_hub.solve.mip.incumbent import Incumbent
@@ -113,7 +114,10 @@ class Tree:
             bound = max(before, solution.bound)
             children = self._explore(node, hull, solution, before) if bound < math.inf else []
             for child in children:
-                heapq.heappush(queue, (bound, next(self._order), child))
+                if program := narrowed(self.relaxation, child.program):
+                    heapq.heappush(
+                        queue, (bound, next(self._order), child._replace(program=program))
+                    )
             if not children and bound < math.inf:
                 self._ends.append((bound, next(self._order), node.child(node.program)))
             self._nodes -= node.split_steps

@@ -155,3 +155,11 @@ def test_a_dual_above_the_cost_of_its_slack_still_gives_a_bound():
     limits = np.array([10.0]), endless, np.zeros(2), np.array([4, np.inf])
     program = LinearProgram(np.array([1.0, 5.0]), matrix, *limits, np.zeros(2, dtype=int))
     assert lagrangian_bound(program, np.array([5.01]), np.array([4.0, 6.0])) == pytest.approx(34)
+
+
+def test_a_rent_above_the_cost_of_a_capacity_without_a_max_still_gives_a_bound():
+    """Up to 10 are sold at 3, through a capacity that costs 2: a profit of 10."""
+    matrix, limits = sparse.csr_array([[-1.0, 1.0]]), (np.array([-np.inf]), np.zeros(1))
+    bounds = np.zeros(2), np.array([np.inf, 10])
+    program = LinearProgram(np.array([2.0, -3.0]), matrix, *limits, *bounds, np.array([-1, 0]))
+    assert lagrangian_bound(program, np.array([-2.5]), np.full(2, 10.0)) == pytest.approx(-10)
