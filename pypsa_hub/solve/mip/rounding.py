@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from pypsa_hub.constraints.expressions.discrete import IntegerMultiple, Restriction
+from pypsa_hub.network.records import hub_records
 from pypsa_hub.solve.backend import Backend
 from pypsa_hub.solve.cores import is_small
 from pypsa_hub.solve.face import is_as_good, optimal_face
@@ -156,7 +157,9 @@ class Rounder:
             (program.cost[sized] > 0) & (program.lower[sized] == 0) & (program.upper[sized] > 0)
         )
         unbuilt = sized[is_option & (x[sized] < SLIVER)]
-        if len(unbuilt) < _MANY_UNBUILT or self.batteries or is_small(program):
+        hubs = hub_records(self.relaxation.model.n).values()
+        is_host = not hubs or any(hub.attached for hub in hubs)  # its options cap its prices
+        if len(unbuilt) < _MANY_UNBUILT or self.batteries or is_host or is_small(program):
             return None
         fixed = fixings.fixed(with_bounds(program, unbuilt, upper=0.0))
         solution = self.backend.lp(fixed, proof=False, near=x)
