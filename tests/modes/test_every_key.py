@@ -48,3 +48,15 @@ def test_a_mode_that_drops_a_key_is_found_out(mode, monkeypatch):
     monkeypatch.setitem(runs.RUNS, mode, forgetful)
     monkeypatch.setattr(runs, "known", {k: v for k, v in runs.known.items() if k[0] != mode})
     assert list(faults(mode, ["platform"])) == [("platform", "fee")]
+
+
+@pytest.mark.slow
+def test_a_battolyser_trades_as_well_beside_unconnected_ones_that_spare_their_stacks():
+    hub = HUBS["battolyser"]
+    stacks = {"life": 9000, "cost": 2e5}, {"life": 12000, "cost": 1.6e5}
+    changes = [{"initial_level": "90 %"}, {"full_loss": True}, {"standing_loss": 0.01}]
+    changes += [{"variable_om": 8}, {"hours": 0.8}, {"overcharge": 1.16}, {"round_trip": 0.8}]
+    changes += [{"capacity": 100, "stack": own} for own in stacks]
+    hubs = {f"h{number}": hub | {"it": hub["it"] | own} for number, own in enumerate(changes)}
+    alone, beside = (runs.RUNS["plain"](some)["h0"] for some in ({"h0": hubs["h0"]}, hubs))
+    assert beside.npv == pytest.approx(alone.npv, abs=1e-3 * alone.investment)

@@ -19,6 +19,7 @@ from pypsa_hub.constraints.battolyser.trade import Trade, best_trade, can_trade,
 from pypsa_hub.constraints.expressions.discrete import Resolve, Restriction, Solution
 from pypsa_hub.constraints.expressions.linear import Linear
 from pypsa_hub.constraints.expressions.model import HubModel
+from pypsa_hub.network.cost_of_capacity import STACK_COLUMNS
 
 _FINAL_RADIUS = 3e-4  # in state of charge; within it the tangent is right to 1e-7
 _EXACT = 3e-7
@@ -168,12 +169,24 @@ class ExactLaw(Replay):
         if just_cut and self._best < math.inf:  # a cut moves the bound, and hardly the plan
             return traded
         mended = self._mend(plan, paths, resolve)
-        best = min(filter(None, [traded, mended]), key=lambda point: point.objective, default=None)
+        points = filter(None, [traded, mended, mended and self._with_takers(mended, resolve)])
+        best = min(points, key=lambda point: point.objective, default=None)
         self._trading_helps = best is traded
         if best is None and self._best == math.inf:  # as where its hydrogen has nowhere to go
             idle = {d: replayed(d, 0 * p.intake, p.level * d.is_pinned) for d, p in paths.items()}
             return self._follow(idle, resolve)
         return best
+
+    def _with_takers(self, mended: Solution, resolve: Resolve) -> Solution | None:
+        """Of several devices, those that move no price and wear no stack do best by trading."""
+        worn = self.model.tables.having("Link", *STACK_COLUMNS)
+        takers = {
+            device: trade.path
+            for device, trade in self._trades.items()
+            if device.charger not in worn and trade.is_at(prices_at(self.model, device, mended))
+        }
+        is_mixed = 0 < len(takers) < len(self.energies)
+        return self._follow(self._replay(mended) | takers, resolve) if is_mixed else None
 
     def _replay_suffices(self, plan: Solution, paths: Paths) -> bool:
         """Whether the replay serves every load and makes the plan's hydrogen, worth for worth."""
@@ -210,9 +223,7 @@ class ExactLaw(Replay):
     def _trades_at(self, point: Solution) -> dict[Device, Trade]:
         for device in filter(can_trade, self.energies):
             prices, last = prices_at(self.model, device, point), self._trades.get(device)
-            if last is None or not np.allclose(
-                prices, last.prices, 0, 1e-6 * np.abs(prices).mean()
-            ):
+            if last is None or not last.is_at(prices):
                 self._trades[device] = best_trade(device, self.energies[device], prices)
         return self._trades
 

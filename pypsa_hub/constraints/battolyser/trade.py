@@ -26,6 +26,9 @@ class Trade:
     excess: Linear
     path: Path
 
+    def is_at(self, prices: np.ndarray) -> bool:
+        return np.allclose(prices, self.prices, 0, 1e-6 * np.abs(prices).mean())
+
     def cut(self) -> Restriction:
         scale = max(float(np.abs(self.prices).mean()), 1e-9) * math.sqrt(self.prices.shape[2])
         return Restriction(self.excess * (1 / scale), upper=0.0, where=self.excess.has_variables)
