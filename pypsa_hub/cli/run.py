@@ -69,7 +69,7 @@ def run(
         remedy = "" if interrupted else " Allow more with --time-limit or --gap."
         left = result.summary.get("sizing_gap", result.gap)
         raise StoppedError(
-            f"The solve stopped at a gap of {left:.2%}, above the asked {target:.2%}. "
+            f"The solve stopped at a gap of {100 * left:.3g}%, above the asked {100 * target:g}%. "
             f"The design is valid.{remedy}"
         )
 

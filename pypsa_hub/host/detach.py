@@ -81,7 +81,7 @@ def _remove(n: Any, kind: str, names: set[str]) -> None:
         component.dynamic[attr] = frame.loc[:, ~_names(frame.columns).isin(names)]
         if attr not in standard and frame.shape[1] and not component.dynamic[attr].shape[1]:
             del component.dynamic[attr]
-    static.drop(index=rows.index, inplace=True)
+    component.static = static.drop(index=rows.index)
     _drop_if_blank(component, [key for key in own if key not in GROUPS or not hub_records(n)])
 
 
@@ -91,4 +91,4 @@ def _is_blank(column: pd.Series) -> bool:
 
 def _drop_if_blank(component: Any, columns: list[str]) -> None:
     blank = [key for key in columns if _is_blank(component.static[key])]
-    component.static.drop(columns=blank, inplace=True)
+    component.static = component.static.drop(columns=blank)

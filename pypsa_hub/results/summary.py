@@ -181,8 +181,8 @@ def _doubts(
 ) -> Iterator[str]:
     if solve and solve.sizing_gap is not None:
         yield (
-            f"The sizing stopped at a gap of {solve.sizing_gap:.2%}, above the asked "
-            f"{solve.target_gap:.2%}, so a better design or dispatch may exist."
+            f"The sizing stopped at a gap of {100 * solve.sizing_gap:.3g}%, above the asked "
+            f"{100 * solve.target_gap:g}%, so a better design or dispatch may exist."
         )
     if solve and solve.approximate and gap and gap > solve.target_gap:
         yield f"A battolyser's law is not convex: the gap is proven only to {gap:.2%}."

@@ -64,7 +64,7 @@ def test_an_interruption_leaves_the_earlier_result_whole(first, second, tmp_path
     first.save(tmp_path)
     before = contents(tmp_path)
 
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(type(second.network), "export_to_netcdf", interrupt)

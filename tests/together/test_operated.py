@@ -49,5 +49,5 @@ def test_a_sizing_that_stopped_is_said_with_its_gap(mode, monkeypatch, tmp_path)
     assets = {"wind": wind(0.5, {"max": 100}, capex=1000), "power": power(50)}
     result = tiny(24, assets, **mode).solve()
     assert (result.status, result.summary["sizing_gap"]) == ("stopped", pytest.approx(0.05))
-    assert "stopped at a gap of 5.00%" in str(result.summary["warnings"])
+    assert "stopped at a gap of 5%" in str(result.summary["warnings"])
     assert ph.Result(result.network).status == "stopped"
