@@ -19,7 +19,7 @@ from pypsa_hub.constraints.expressions.model import HubModel
 from pypsa_hub.constraints.expressions.stacks import padded
 from pypsa_hub.constraints.expressions.violations import Violation, violation
 from pypsa_hub.constraints.stack_wear import charge_stacks_on_capital
-from pypsa_hub.finance.capital import Piece
+from pypsa_hub.finance.capital import Piece, piece_at
 from pypsa_hub.network.records import NOMINAL
 from pypsa_hub.network.tables import Tables
 
@@ -122,7 +122,8 @@ def _choose_piece(
     suffix: str = "",
 ) -> None:
     names = list(curves)
-    table = padded([_up_to(*own) for own in zip(curves.values(), limits, strict=True)])
+    offered = [_up_to(*own) for own in zip(curves.values(), limits, strict=True)]
+    table = padded(offered)
     count, exists = table.shape[1], ~np.isnan(table[..., 0]).ravel()
     low, high, constant, slope = np.nan_to_num(table).reshape(-1, 4).T
     pieces = option_names(names, count)
@@ -142,6 +143,18 @@ def _choose_piece(
     model.require(f"{component}-piece-top{suffix}", pieces, top - share, "<=", top.has_variables)
     model.require(f"{component}-piece-size{suffix}", names, size.fold(count) - capacity, "=")
     model.add_capital_cost(component, names, (constant * share + slope * size).fold(count))
+
+    def as_built(x: np.ndarray) -> np.ndarray:
+        """A design that is not the best may hold a dearer piece than its capacity needs."""
+        sizes = zip(offered, capacity.value(x)[0, 0], strict=True)
+        due = np.array([piece_at([*map(Piece._make, own)], built) for own, built in sizes])
+        return 1.0 * (np.arange(count) == due[:, None]).reshape(share.shape)
+
+    def at_the_top(x: np.ndarray) -> np.ndarray:
+        above = capacity.value(x)[0, 0].repeat(count) - low
+        return share.value(x) * (above / (high - low).clip(NOISE**2)).clip(0, 1)
+
+    model.derived += [(share, as_built), (top, at_the_top)]
     if component == "Link":
         charge_stacks_on_capital(model, names, (low, high), (share - top, top), suffix)
     lows, highs = low.reshape(len(names), count), high.reshape(len(names), count)

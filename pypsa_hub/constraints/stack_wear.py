@@ -109,17 +109,16 @@ def charge_stacks_on_capital(
         f"Link_wear_extra{suffix}", labels, over="design", where=~np.isnan(cost)
     )
     low, high = (w.pick(pieces) * mw.ravel() for w, mw in zip(weights, excess, strict=True))
-    model.require(
-        f"Link-wear-extra{suffix}", names, extra.fold(lives) - (low + high).fold(count), "="
-    )
+    due = (low + high).fold(count)
+    model.require(f"Link-wear-extra{suffix}", names, extra.fold(lives) - due, "=")
     within = extra - wear.options.pick(options) * most
     model.require(f"Link-wear-extra-upper{suffix}", labels, within, "<=", extra.has_variables)
     model.add_capital_cost("Link", names, (extra * np.nan_to_num(cost)).fold(lives))
 
     def with_the_capacity(x: np.ndarray) -> np.ndarray:
-        held, paid = (v.value(x).reshape(-1, lives) for v in (wear.options.pick(options), extra))
+        held = wear.options.pick(options).value(x).reshape(-1, lives)
         chosen = np.arange(lives) == held.argmax(axis=1)[:, None]
-        return (paid.sum(axis=1, keepdims=True) * chosen).reshape(extra.shape)
+        return (due.value(x).reshape(-1, 1) * chosen).reshape(extra.shape)
 
     model.derived.append((extra, with_the_capacity))
 

@@ -40,6 +40,13 @@ class Piece(NamedTuple):
         return max(self.low - capacity, capacity - self.high, 0.0)
 
 
+def piece_at(pieces: Sequence[Piece], capacity: float) -> int:
+    """The place of the cheapest piece that holds the capacity, or else of the nearest."""
+    noise = BUILT * (1 + capacity)
+    ranks = [(max(piece.distance(capacity), noise), piece.cost(capacity)) for piece in pieces]
+    return ranks.index(min(ranks))
+
+
 def stack_charge(charges: Sequence[tuple[float, float]], full_load_hours: float) -> float:
     """The cost of the longest stack life that allows this use, from `Capital.stack_charges`."""
     allowed = (cost for hours, cost in charges if full_load_hours <= hours * (1 + ROUNDING))

@@ -13,7 +13,7 @@ import numpy as np
 
 from pypsa_hub import limits
 from pypsa_hub.errors import InputError, Problem
-from pypsa_hub.finance.capital import BUILT, Capital, Piece, stack_charge
+from pypsa_hub.finance.capital import BUILT, Capital, Piece, piece_at, stack_charge
 from pypsa_hub.finance.timeline import Timeline
 from pypsa_hub.network.records import NOMINAL, HubRecord, Ref
 from pypsa_hub.network.tables import Names, Tables
@@ -71,11 +71,8 @@ class CapacityCost:
         return cash | {"stack": stack}
 
     def _piece(self, size: float) -> Piece:
-        """The cheapest that holds the capacity, or else the nearest."""
-        return min(
-            self.pieces or [Piece(0.0, 0.0, 0.0, 0.0)],
-            key=lambda piece: (max(piece.distance(size), 1e-6 * (1 + size)), piece.cost(size)),
-        )
+        pieces = self.pieces or [Piece(0.0, 0.0, 0.0, 0.0)]
+        return pieces[piece_at(pieces, size)]
 
     def _yearly(self, size: float) -> float:
         return self.unit_cost * size + self._piece(size).cost(size)

@@ -103,6 +103,30 @@ def test_a_design_with_a_dearer_stack_life_than_it_needs_pays_the_true_one(monke
     assert result.npv == pytest.approx(4 * 4380 * 100 * 100 - 100 * 1000)
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"scale": {"reference": 20, "exponent": 0.9}, "stack": {"life": 9000, "cost": "30 %"}},
+    ],
+)
+def test_a_design_pays_no_fixed_cost_for_a_plant_that_it_leaves_unbuilt(monkeypatch, keys):
+    """Power sells at five times the price of hydrogen."""
+    plant = electrolyser({"max": 100}, capex=1e5, fixed_capex=1e6, **keys)
+    assets = {"farm": wind([1, 0]), "power": power(50), "plant": plant, "gas": hydrogen(10)}
+    settle = strategy.settle_ties
+
+    def with_an_empty_site(candidate, backend):
+        x, pieces = settle(candidate, backend).copy(), candidate.relaxation.model.sos_sets[-1]
+        x[pieces.labels.ravel()[:2]] = 0, 1
+        return x
+
+    monkeypatch.setattr(strategy, "settle_ties", with_an_empty_site)
+    result = tiny(2, assets, finance={"lifetime": 4, "discount_rate": 0}).solve()
+    assert result.status == "optimal"
+    assert result.npv == pytest.approx(4 * 4380 * 100 * 50)
+
+
 def test_only_the_markets_that_it_sells_to_weigh_the_years_of_an_ageing_farm():
     """Its 100, 90 and 81 MW sell at 50, or at 50, 55 and 60.5."""
     farm, rising = {"farm": wind(1, degradation=0.1)}, {"power": power(50, escalation=0.1)}
